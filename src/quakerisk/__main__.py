@@ -1,0 +1,3 @@
+from quakerisk.cli.app import main
+
+main()

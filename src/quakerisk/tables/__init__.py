@@ -1,0 +1,1 @@
+"""Users' CSV, text and spreadsheet files into typed columns. Internal."""

@@ -1,0 +1,92 @@
+"""The one place where a user's file is opened and decoded."""
+
+import codecs
+import hashlib
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
+from quakerisk.core.errors import InputError, nearest, warn
+
+_LARGEST_FILE = 500 * 2**20  # bytes
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_opened: ContextVar[dict[Path, str] | None] = ContextVar("opened", default=None)
+
+
+@contextmanager
+def track_files() -> Iterator[dict[Path, str]]:
+    """Note the SHA-256 of every file that is read meanwhile."""
+    opened: dict[Path, str] = {}
+    token = _opened.set(opened)
+    try:
+        yield opened
+    finally:
+        _opened.reset(token)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder, where a file is needed.", "Name a file.", path)
+        if path.stat().st_size > _LARGEST_FILE:
+            raise InputError("the file is larger than 500 MB.", "Check that it is the right file.", path)
+        data = path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError("there is no such file.", _where_else(path), path) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"the file cannot be read ({error}).", "Check its name and permissions.", path) from None
+    if (opened := _opened.get()) is not None:
+        opened[path.resolve()] = hashlib.sha256(data).hexdigest()
+    return data
+
+
+def _where_else(path: Path) -> str:
+    try:
+        match = nearest(path.name, (entry.name for entry in path.parent.iterdir()), cutoff=0.8)
+    except OSError:
+        match = None
+    if match:
+        return f"Did you mean {match}?"
+    return "Check the path. One written in a file is relative to that file; one in a command, to the working directory."
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with every kind of line ending as a newline."""
+    return decode(read_bytes(path), path)
+
+
+def decode(data: bytes, path: Path) -> str:
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace") if encoding == "utf-8" else "\0"
+        if "\0" not in text:
+            warn("the file is not UTF-8, so it was read as Windows-1252. Check its accented names.", path)
+    if "\0" in text:
+        raise InputError("this is not a text file, or it is damaged.", "Save it as UTF-8 text.", path)
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff")).rstrip("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:200]
+    if start[1::2].count(0) > len(start) / 4:
+        return "utf-16-le"
+    return "utf-16-be" if start[::2].count(0) > len(start) / 4 else "utf-8"
+
+
+def path_from(text: str, folder: Path) -> Path:
+    """A path as written on any system, relative to `folder`."""
+    path = Path(text.replace("\\", "/"))
+    return folder / (path.expanduser() if path.parts[:1] == ("~",) else path)

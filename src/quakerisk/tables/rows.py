@@ -1,0 +1,70 @@
+"""A delimited text file or a spreadsheet as rows of text cells."""
+
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from quakerisk.core.errors import InputError, warn
+from quakerisk.tables.files import decode, read_bytes
+
+_SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def readings(path: Path) -> Iterator[tuple[str, list[Row]]]:
+    """Each way in which the file may be split, as its delimiter and its rows that are not empty or comments."""
+    data = read_bytes(path)
+    if data.startswith(_SPREADSHEET_MARKS):
+        yield ",", _kept(_spreadsheet(data, path))
+        return
+    text = decode(data, path)
+    for delimiter in ",;\t|":
+        if delimiter == "," or delimiter in text:
+            yield delimiter, _kept(_delimited(text, delimiter, path))
+    yield " ", _kept([Row(number, line.split()) for number, line in enumerate(text.split("\n"), 1)])
+
+
+def _kept(rows: list[Row]) -> list[Row]:
+    trimmed = (Row(row.line, [cell.strip().strip("\u200b\ufeff") for cell in row.cells]) for row in rows)
+    return [row for row in trimmed if any(row.cells) and not _is_comment(row)]
+
+
+def _is_comment(row: Row) -> bool:
+    # A name such as "#12" that heads a full row is data.
+    first = row.cells[0]
+    return first.startswith("# ") or (first.startswith("#") and not any(row.cells[1:]))
+
+
+def _delimited(text: str, delimiter: str, path: Path) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [Row(reader.line_num, cells) for cells in reader]
+    except csv.Error as error:
+        raise InputError(
+            f"the table cannot be split into cells ({error}).", "Check its quotation marks.", path, f"line {reader.line_num}"
+        ) from None
+
+
+def _spreadsheet(data: bytes, path: Path) -> list[Row]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    except CalamineError as error:
+        raise InputError(f"the spreadsheet cannot be read ({error}).", "Save it as xlsx or CSV.", path) from None
+    used = [name for name, rows in sheets.items() if rows]
+    if len(used) > 1:
+        warn(f"only the first sheet, '{used[0]}', was read.", path)
+    rows = sheets[used[0]] if used else []
+    return [Row(number, [_text(cell) for cell in row]) for number, row in enumerate(rows, 1)]
+
+
+def _text(cell: object) -> str:
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
