@@ -1,7 +1,10 @@
 """The one way in which numerical kernels are compiled."""
 
+import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,7 +18,17 @@ def kernel(function: Function) -> Function:
 
     That lets reference counting be left out (`_nrt`), which would otherwise cost more than a small function's work.
     """
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    compiled = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function)
+    # numba watches only a kernel's own file, and would keep stale code after a change to a kernel that it calls.
+    with suppress(AttributeError):
+        compiled._cache._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename).parent)
+    return cast(Function, compiled)
+
+
+@cache
+def _stamp(package: Path) -> str:
+    sources = sorted({*package.glob("*kernel.py"), *Path(__file__).parent.glob("*kernel.py")})
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 
 @contextmanager

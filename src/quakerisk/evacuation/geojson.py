@@ -1,0 +1,165 @@
+"""Floor plans from GeoJSON."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, cast, get_args
+
+import numpy as np
+import shapely
+from shapely.geometry import shape
+from shapely.geometry.base import BaseGeometry
+
+from quakerisk.core.errors import InputError, Problems, listed, located, nearest, suggest, warn
+from quakerisk.evacuation.plan import Feature, Kind, Plan
+from quakerisk.tables.files import read_text
+
+_OWN = {"stair": {"width", "to_floor"}, "partition": {"component"}, "ceiling": {"component"}}
+_KNOWN = {"kind", "floor", "width", "to_floor", "component"}
+_LABELS = {"name", "label", "id", "fid", "note", "notes", "comment", "description"}
+_STRAIGHT = 0.01  # m; a partition that bends by less is one wall
+_SMALLEST_FLOOR = 0.5  # m²
+_WIDEST_STAIR = 30.0  # m
+
+
+def read_plan(path: str | Path) -> Plan:
+    """Read a FeatureCollection in metres, in which each feature has a `kind` and a `floor`."""
+    path = Path(path)
+    problems = Problems()
+    features: list[Feature] = []
+    unused: set[str] = set()
+    for number, entry in enumerate(_entries(path), 1):
+        features.extend(problems.attempt(_read, entry, number, path, unused) or ())
+    problems.raise_any()
+    if unused:
+        warn(f"these properties were not used: {listed(sorted(unused))}.", path)
+    plan = Plan(tuple(features), path)
+    _check(plan)
+    return plan
+
+
+def _entries(path: Path) -> list[Any]:
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"this is not JSON ({error.msg}).", "Export the plan as GeoJSON.", path, place) from None
+    except RecursionError:
+        document = None
+    if not (isinstance(document, dict) and isinstance(document.get("features"), list)):
+        raise InputError("this is not a GeoJSON FeatureCollection.", "Put the plan's features in a features list.", path)
+    return list(document["features"])
+
+
+def _read(entry: Any, number: int, path: Path, unused: set[str]) -> list[Feature]:
+    given = entry.get("properties") if isinstance(entry, dict) else None
+    # A GIS layer writes every column for every feature, with null where it does not apply.
+    pairs = given.items() if isinstance(given, dict) else ()
+    properties = {key.strip().lower(): value for key, value in pairs if value not in (None, "")}
+    place = f"feature {number}" + (f" ({properties['name']})" if "name" in properties else "")
+    with located(path, place):
+        kind = _kind(properties)
+        for key in properties.keys() - {"kind", "floor"} - _OWN.get(kind, set()) - _LABELS:
+            if key not in _KNOWN and (match := nearest(key, _OWN.get(kind, set()) - properties.keys(), cutoff=0.75)):
+                raise InputError(f"the property {key} is not known.", f"Did you mean {match}?")
+            unused.add(f"{key} (of {kind})")
+        feature = Feature(kind, _floor(properties, "floor"), _geometry(entry.get("geometry"), kind), place=place)
+        if kind == "stair":
+            return [_stair(feature, properties)]
+        if kind in ("partition", "ceiling"):
+            component = str(properties.get("component", kind)).strip()
+            return [replace(feature, geometry=part, component=component) for part in _panels(feature.geometry)]
+        return [feature]
+
+
+def _kind(properties: dict[str, Any]) -> Kind:
+    if "kind" not in properties:
+        raise InputError("the feature has no kind.", f"Add the property kind: {listed(get_args(Kind))}.")
+    kind = str(properties["kind"]).strip().lower()
+    if kind not in get_args(Kind):
+        raise InputError(f"'{properties['kind']}' is not a kind of feature.", suggest(kind, get_args(Kind)))
+    return cast(Kind, kind)
+
+
+def _number(properties: dict[str, Any], key: str, remedy: str) -> float:
+    if key not in properties:
+        raise InputError(f"the feature has no {key}.", remedy)
+    try:
+        value = float(str(properties[key]))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{key} is '{properties[key]}', which is not a number.", remedy)
+    return value
+
+
+def _floor(properties: dict[str, Any], key: str) -> int:
+    remedy = f"Give {key} as a whole number; 1 is the ground storey."
+    value = _number(properties, key, remedy)
+    if not value.is_integer() or abs(value) > 1000:
+        raise InputError(f"{key} is {value:g}.", remedy)
+    return int(value)
+
+
+def _geometry(given: Any, kind: Kind) -> BaseGeometry:
+    wanted = "LineString" if kind in ("stair", "partition") else "Polygon"
+    remedy = f"Draw the {kind} as a {wanted}."
+    try:
+        with np.errstate(invalid="ignore"):
+            geometry = shapely.force_2d(shape(given))
+    except (shapely.errors.ShapelyError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        raise InputError("the geometry is missing or malformed.", remedy) from None
+    if geometry.geom_type.removeprefix("Multi") != wanted:
+        raise InputError(f"the {kind} is a {geometry.geom_type}.", remedy)
+    if not (np.abs(shapely.get_coordinates(geometry)) < 1e9).all():
+        raise InputError("a coordinate is not a finite number of metres.", "Correct it.")
+    if geometry.length == 0:
+        raise InputError(f"the {kind} has no size.", remedy)
+    if not geometry.is_valid:
+        reason = shapely.is_valid_reason(geometry)
+        raise InputError(f"the outline is not a valid {wanted}: {reason}.", "Redraw it so that it never meets itself.")
+    return geometry
+
+
+def _stair(feature: Feature, properties: dict[str, Any]) -> Feature:
+    lines = shapely.get_parts(feature.geometry)
+    if len(lines) != 1:
+        raise InputError("the stair has several lines.", "Draw one centre line for each stair.")
+    width = _number(properties, "width", "Give the stair's clear width in metres.")
+    if not 0 < width <= _WIDEST_STAIR:
+        raise InputError(f"the stair is {width:g} m wide.", "Give its clear width in metres.")
+    to_floor = _floor(properties, "to_floor")
+    return replace(feature, geometry=shapely.remove_repeated_points(lines[0]), width=width, to_floor=to_floor)
+
+
+def _panels(geometry: BaseGeometry) -> Iterator[BaseGeometry]:
+    """Each polygon, or each straight run of a line: a wall feels the drift along itself."""
+    for part in shapely.get_parts(geometry):
+        if part.geom_type == "Polygon":
+            yield part
+        else:
+            corners = shapely.get_coordinates(part.simplify(_STRAIGHT))
+            yield from (line for ends in pairwise(corners) if (line := shapely.LineString(ends)).length > 0)
+
+
+def _check(plan: Plan) -> None:
+    for kind in ("walkable", "exit"):
+        if not plan.of(kind):
+            raise plan.error(None, f"the plan has no {kind} feature.", f'Add a polygon with "kind": "{kind}".')
+    areas = {floor: plan.union("walkable", floor=floor) for floor in plan.floors}
+    if (largest := max(area.area for area in areas.values())) < _SMALLEST_FLOOR:
+        remedy = "Give coordinates in metres, not in degrees of longitude and latitude."
+        raise plan.error(None, f"the largest floor has an area of {largest:.2g} m².", remedy)
+    problems = Problems()
+    for feature in plan.features:
+        floors = (feature.floor, feature.to_floor) if feature.kind == "stair" else (feature.floor,)
+        if missing := [floor for floor in floors if floor not in areas]:
+            remedy = f"Draw it, or use one of the floors {listed(areas)}."
+            problems.add(plan.error(feature, f"floor {missing[0]} has no walkable area.", remedy))
+        elif feature.kind != "stair" and not shapely.dwithin(feature.geometry, areas[feature.floor], 1.0):
+            cause = f"the {feature.kind} lies outside the walkable area of floor {feature.floor}."
+            problems.add(plan.error(feature, cause, "Check its floor and its coordinates, or delete it."))
+    problems.raise_any()
