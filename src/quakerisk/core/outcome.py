@@ -22,6 +22,11 @@ class Outcome:
     def label(self) -> str:
         return self.name.replace("_", " ")
 
+    @property
+    def yes_or_no(self) -> bool:
+        """Whether it is 0 or 1 in each earthquake, so that its mean is a probability."""
+        return self.whole and self.unit == "events"
+
 
 _NAMED = {
     outcome.name: outcome

@@ -7,7 +7,9 @@ from quakerisk.core.errors import InputError
 
 GRAVITY = 9.80665  # m/s², standard
 
-Dimension = Literal["length", "area", "mass", "force", "stiffness", "acceleration", "time", "years", "rate", "ratio"]
+Dimension = Literal[
+    "length", "area", "count", "mass", "force", "stiffness", "velocity", "acceleration", "time", "years", "rate", "ratio"
+]
 
 _INCH, _FOOT, _POUND = 0.0254, 0.3048, 0.45359237
 _LENGTH = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": _FOOT, "in": _INCH, "LF": _FOOT}
@@ -26,10 +28,12 @@ _LENGTH_ONLY = {name: size for name, size in _LENGTH.items() if name != "LF"}
 _UNITS: dict[Dimension, dict[str, float]] = {
     "length": _LENGTH,
     "area": {f"{name}2": size**2 for name, size in _LENGTH_ONLY.items()} | {"SF": _FOOT**2},
+    "count": {"EA": 1.0, "each": 1.0},
     "mass": {"kg": 1.0, "t": 1e3, "tonne": 1e3, "lb": _POUND}
     | {f"{force}s2/{length}": f / s for force, f in _FORCE.items() for length, s in _LENGTH_ONLY.items()},
     "force": _FORCE,
     "stiffness": {f"{force}/{length}": f / s for length, s in _LENGTH_ONLY.items() for force, f in _FORCE.items()},
+    "velocity": {f"{name}/s": size for name, size in _LENGTH_ONLY.items()},
     "acceleration": {"g": 1.0, "%g": 0.01, "gal": 0.01 / GRAVITY}
     | {f"{name}/s2": size / GRAVITY for name, size in _LENGTH_ONLY.items()},
     "time": {"s": 1.0, "ms": 1e-3},
@@ -47,7 +51,7 @@ _SPELLINGS = (
     (r"^(per|/)yr$|^yr-1$", "1/yr"),
     (r"inch(es)?", "in"),
     (r"kips", "kip"),
-    (r"^(m|cm|mm|ft|in)ps2$", r"\1/s2"),
+    (r"^(m|cm|mm|ft|in)ps(2?)$", r"\1/s\2"),
 )
 
 

@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from quakerisk.core.arrays import Floats
+from quakerisk.response.demands import Demand
 
-DemandKind = Literal["PID", "PFA"]
-DEMAND_UNITS = {"PID": "ratio", "PFA": "g"}
+HISTORY_KINDS = ("PID", "PFA")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +33,9 @@ class Response:
             for direction, peak in enumerate(pair, 1)
         }
 
-    def magnitude(self, kind: DemandKind, location: int, angle: float | None) -> Floats:
-        """History of a demand's size along `angle` (degrees from direction 1), or in the larger direction."""
+    def magnitude(self, demand: Demand) -> Floats:
+        """History of a demand's absolute value."""
+        kind, location, angle = demand
         first, second = self.drift[:, location - 1] if kind == "PID" else self.acceleration[:, location]
         if angle is None:
             return np.asarray(np.maximum(np.abs(first), np.abs(second)))

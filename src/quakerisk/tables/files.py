@@ -4,7 +4,7 @@ import codecs
 import hashlib
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -30,6 +30,11 @@ def track_files() -> Iterator[dict[Path, str]]:
         yield opened
     finally:
         _opened.reset(token)
+
+
+def untracked() -> AbstractContextManager[object]:
+    """For the package's own data, which is no input of the user's."""
+    return track_files()
 
 
 def read_bytes(path: Path) -> bytes:

@@ -1,0 +1,69 @@
+"""What it takes to repair a unit of each component, from a library's consequence rows."""
+
+import re
+from dataclasses import dataclass
+
+from quakerisk.core import units
+from quakerisk.core.errors import located
+from quakerisk.damage.fragility import Family
+from quakerisk.damage.fragility_file import read_scatter
+from quakerisk.damage.library import Entry, Library
+
+CONSEQUENCES = ("Cost", "Time", "Carbon", "Energy")
+OF_VALUE = "replacement_ratio"  # the DV-Unit of a cost that is a share of the component's own value
+
+
+@dataclass(frozen=True)
+class UnitConsequence:
+    """The median for one unit, interpolated on the number of units in this damage state, and its scatter."""
+
+    medians: tuple[float, ...] = (0.0,)
+    quantities: tuple[float, ...] = (0.0,)
+    family: Family = "lognormal"
+    dispersion: float = 0.0
+
+
+@dataclass(frozen=True)
+class Price:
+    """One consequence of one component, by damage state, in `unit` for each `size` (a count, m or m²) of it."""
+
+    unit: str
+    dimension: units.Dimension
+    size: float
+    per: str
+    states: tuple[UnitConsequence, ...]
+
+
+def read_prices(library: Library, component: str, states: int) -> dict[str, Price]:
+    """The consequences that the library has for a component with this many damage states."""
+    entries = {name: library.consequences.get(f"{component}-{name}") for name in CONSEQUENCES}
+    return {name: _price(entry, states) for name, entry in entries.items() if entry}
+
+
+def _price(entry: Entry, states: int) -> Price:
+    if entry.incomplete:
+        raise entry.error("the library marks this entry as incomplete.", "Give its parameters in a library of your own.")
+    per = entry.text("Quantity-Unit")
+    match = re.fullmatch(r"(\d+\.?\d*)?\s*(\S+)", per)
+    dimension = units.dimension_of(match[2]) if match else None
+    if not match or dimension not in ("count", "length", "area") or float(match[1] or 1) == 0:
+        raise entry.error(f"Quantity-Unit is '{per}'.", "Write a count, length or area, such as '1 EA' or '100 SF'.")
+    if not entry.text("DV-Unit"):
+        raise entry.error("DV-Unit is empty.", "Write the unit of the consequence, such as USD_2011.")
+    with located(entry.table.path, entry.table.place(entry.row)):
+        size = float(match[1] or 1) * units.size_of(match[2], dimension)
+    by_state = tuple(_unit_consequence(entry, f"DS{state}") for state in range(1, states + 1))
+    return Price(entry.text("DV-Unit"), dimension, size, per, by_state)
+
+
+def _unit_consequence(entry: Entry, prefix: str) -> UnitConsequence:
+    column = f"{prefix}-Theta_0"
+    if "|" in entry.text(column):
+        medians, quantities = (entry.numbers(column, part, ",") for part in entry.text(column).split("|", 1))
+    elif (median := entry.number(column)) is not None:
+        medians, quantities = (median,), (0.0,)
+    else:
+        return UnitConsequence()
+    if len(medians) != len(quantities) or min(medians) < 0 or list(quantities) != sorted(quantities):
+        raise entry.error(f"{column} is not valid.", "Write one median, or medians at rising quantities: '90,60|1,10'.")
+    return UnitConsequence(medians, quantities, *read_scatter(entry, prefix))

@@ -1,0 +1,107 @@
+"""Component libraries in the CSV layout of simcenter-dlml. An entry is checked when it is used."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from quakerisk.core.errors import InputError, listed, located, nearest
+from quakerisk.tables.files import untracked
+from quakerisk.tables.numbers import parse_number
+from quakerisk.tables.table import Table, read_table
+
+BUILT_IN = {"Poulos 2017": Path(__file__).parent / "data" / "poulos2017"}
+_FILES = ("fragility", "consequence_repair")
+_COLUMNS = (
+    "Incomplete",
+    *("Demand-Type", "Demand-Unit", "Demand-Offset", "Demand-Directional", "Demand-Factor"),
+    *("Quantity-Unit", "DV-Unit"),
+)
+_NUMBERED = r"ls\d+_(family|theta_[01]|damagestateweights)|ds\d+_(family|theta_[01]|longleadtime)"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of a library."""
+
+    table: Table
+    row: int
+
+    @property
+    def id(self) -> str:
+        return self.text("ID")
+
+    @property
+    def incomplete(self) -> bool:
+        return self.flag("Incomplete", default=False)
+
+    def text(self, column: str) -> str:
+        return self.table.cell(self.row, column)
+
+    def number(self, column: str) -> float | None:
+        return self.table.number(self.row, column)
+
+    def numbers(self, column: str, text: str, separator: str) -> tuple[float, ...]:
+        """The numbers in part of a cell."""
+        with located(self.table.path, f"{self.table.place(self.row)}, column {column}"):
+            return tuple(parse_number(word.strip(), None, commas_separate=True) for word in text.split(separator))
+
+    def flag(self, column: str, *, default: bool) -> bool:
+        text = self.text(column).lower()
+        if text not in ("", "0", "1", "0.0", "1.0", "true", "false"):
+            raise self.error(f"{column} is '{self.text(column)}'.", "Write 0 or 1.")
+        return text in ("1", "1.0", "true") if text else default
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        return self.table.error(self.row, f"{self.id}: {cause}", remedy)
+
+
+@dataclass(frozen=True)
+class Library:
+    """Fragility entries by component, and consequence entries by names such as `partition-Cost`."""
+
+    names: tuple[str, ...]
+    fragilities: Mapping[str, Entry]
+    consequences: Mapping[str, Entry]
+
+    def entry(self, component: str) -> Entry:
+        if component not in self.fragilities:
+            match = nearest(component, self.fragilities)
+            remedy = f"Did you mean {match}?" if match else "Add a library that holds it, under [damage]."
+            raise InputError(f"the component {component} is not in {listed(self.names)}.", remedy)
+        return self.fragilities[component]
+
+
+def read_library(sources: Sequence[str | Path]) -> Library:
+    """Merge built-in libraries, by name, with the user's files and folders. A later entry replaces an earlier one."""
+    fragilities: dict[str, Entry] = {}
+    consequences: dict[str, Entry] = {}
+    for source in sources:
+        for table in _tables(source):
+            if "Demand-Type" not in table and "DV-Unit" not in table:
+                remedy = "A fragility table has Demand-Type, and a consequence table has DV-Unit."
+                raise table.error(None, "this is neither a fragility nor a consequence table.", remedy)
+            entries: dict[str, Entry] = {}
+            for row, name in enumerate(table.texts("ID")):
+                if name in entries:
+                    raise table.error(row, f"{name} appears twice.", "Keep one row.")
+                entries[name] = Entry(table, row)
+            (fragilities if "Demand-Type" in table else consequences).update(entries)
+    return Library(tuple(Path(source).name for source in sources), fragilities, consequences)
+
+
+def _tables(source: str | Path) -> Iterator[Table]:
+    if isinstance(source, str) and source in BUILT_IN:
+        with untracked():
+            tables = list(_tables(BUILT_IN[source]))
+        yield from tables
+        return
+    path = Path(source)
+    if not path.exists() and not path.suffix:
+        match = nearest(path.name, BUILT_IN)
+        remedy = f"Did you mean {match}?" if match else f"Name a file, a folder, or one of: {listed(BUILT_IN)}."
+        raise InputError(f"there is no library '{path.name}'.", remedy)
+    files = [file for name in _FILES for file in sorted(path.glob(f"{name}.*")) if file.suffix in (".csv", ".xlsx")]
+    if path.is_dir() and not files:
+        raise InputError("the folder holds no library.", "Put fragility.csv and consequence_repair.csv in it.", path)
+    for file in files or [path]:
+        yield read_table(file, ["ID"], _COLUMNS, pattern=_NUMBERED)

@@ -1,0 +1,66 @@
+"""A plan's partitions and ceiling panels as an inventory."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakerisk.consequences.prices import Price, read_prices
+from quakerisk.consequences.repair import RepairModel
+from quakerisk.core.arrays import Floats, Integers
+from quakerisk.core.errors import Problems, located
+from quakerisk.damage.fragility_file import read_fragility
+from quakerisk.damage.inventory import Component, Group, Inventory
+from quakerisk.damage.library import Library
+from quakerisk.damage.states import damage_times
+from quakerisk.evacuation.plan import Feature, Plan
+from quakerisk.response.envelopes import Envelopes
+
+
+@dataclass(frozen=True, eq=False)
+class PlanComponents:
+    """Each of the plan's components is one block of the inventory: block k is component `members[k]`."""
+
+    repair: RepairModel
+    members: Integers
+
+    def damage_times(self, envelopes: Envelopes, *, seed: int) -> Floats:
+        """The first limit state is moderate damage, and the last is collapse."""
+        return damage_times(self.repair.inventory, envelopes, seed=seed)[np.argsort(self.members)]
+
+
+def plan_components(plan: Plan, library: Library) -> PlanComponents:
+    by_entry: dict[str, list[int]] = defaultdict(list)
+    for index, feature in enumerate(plan.components):
+        by_entry[feature.component].append(index)
+    problems = Problems()
+    parts = [problems.attempt(_component, plan, library, members) for _, members in sorted(by_entry.items())]
+    problems.raise_any()
+    components, prices, members = zip(*filter(None, parts), strict=True)
+    by_id = {component.id: own for component, own in zip(components, prices, strict=True)}
+    return PlanComponents(RepairModel(Inventory(components), by_id), np.concatenate(members))
+
+
+def _component(plan: Plan, library: Library, members: list[int]) -> tuple[Component, dict[str, Price], list[int]]:
+    features = plan.components
+    with located(plan.path, features[members[0]].place):
+        fragility = read_fragility(library.entry(features[members[0]].component))
+    prices = read_prices(library, fragility.id, fragility.states)
+    grouped: dict[tuple[int, float | None], list[int]] = defaultdict(list)
+    for index in members:
+        grouped[features[index].floor, features[index].angle if fragility.directional else None].append(index)
+    groups = tuple(
+        Group(floor, angle, tuple(_quantity(plan, features[index], prices) for index in indices))
+        for (floor, angle), indices in grouped.items()
+    )
+    return Component(fragility, groups), prices, [index for indices in grouped.values() for index in indices]
+
+
+def _quantity(plan: Plan, feature: Feature, prices: dict[str, Price]) -> float:
+    own = {"length": feature.geometry.length} if feature.kind == "partition" else {"area": feature.geometry.area}
+    dimensions = {price.dimension for price in prices.values()} or {"count"}
+    if len(dimensions) > 1 or not dimensions <= {"count", *own}:
+        per = " and ".join(sorted({price.per for price in prices.values()}))
+        cause = f"{feature.component} is priced per {per}, but a {feature.kind} has only its {next(iter(own))}."
+        raise plan.error(feature, cause, f"Use an entry that is priced by count or by {next(iter(own))}.")
+    return float(own.get(dimensions.pop(), 1.0))
