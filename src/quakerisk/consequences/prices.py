@@ -42,7 +42,9 @@ def read_prices(library: Library, component: str, states: int) -> dict[str, Pric
 
 def _price(entry: Entry, states: int) -> Price:
     if entry.incomplete:
-        raise entry.error("the library marks this entry as incomplete.", "Give its parameters in a library of your own.")
+        raise entry.error(
+            "the library marks this entry as incomplete.", "Give its parameters in a library of your own."
+        )
     per = entry.text("Quantity-Unit")
     match = re.fullmatch(r"(\d+\.?\d*)?\s*(\S+)", per)
     dimension = units.dimension_of(match[2]) if match else None

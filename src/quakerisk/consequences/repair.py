@@ -34,7 +34,10 @@ class RepairModel:
                 cause = f"the components' {consequence.lower()}s are in different units: {found}."
                 raise InputError(cause, "Use libraries with one unit, or convert the entries in a file of your own.")
             if lacking := [name for name, own in self.prices.items() if consequence not in own]:
-                warn(f"{_NAMES[consequence]} leaves out these components, which have no -{consequence} row: {listed(lacking)}.")
+                warn(
+                    f"{_NAMES[consequence]} leaves out these components, which have no -{consequence} row: "
+                    f"{listed(lacking)}."
+                )
 
     @cached_property
     def units(self) -> dict[str, str]:

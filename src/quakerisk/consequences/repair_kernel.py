@@ -40,8 +40,10 @@ def _scatter(rates: Rates, state: int, key: np.uint64, position: int) -> float:
         return 1.0
     if not rates.is_normal[state]:
         return math.exp(dispersion * normal(key, position))
-    while (factor := 1 + dispersion * normal(key, position)) < 0:
-        position += _REDRAW
+    factor, redraws = -1.0, 0
+    while factor < 0:
+        factor = 1 + dispersion * normal(key, position + redraws * _REDRAW)
+        redraws += 1
     return float(factor)
 
 

@@ -33,6 +33,11 @@ _NAMED = {
     for outcome in (
         Outcome("repair_cost", "", discounted=True),
         Outcome("downtime_cost", "", discounted=True),
+        Outcome("repair_time_sequential", "worker-days"),
+        Outcome("repair_time_parallel", "worker-days"),
+        Outcome("carbon", "kg CO₂e"),
+        Outcome("energy", "MJ"),
+        Outcome("downtime", "days"),
         Outcome("collapse", "events", whole=True),
         Outcome("irreparable", "events", whole=True),
         Outcome("red_tag", "events", whole=True),

@@ -8,7 +8,18 @@ from quakerisk.core.errors import InputError
 GRAVITY = 9.80665  # m/s², standard
 
 Dimension = Literal[
-    "length", "area", "count", "mass", "force", "stiffness", "velocity", "acceleration", "time", "years", "rate", "ratio"
+    "length",
+    "area",
+    "count",
+    "mass",
+    "force",
+    "stiffness",
+    "velocity",
+    "acceleration",
+    "time",
+    "years",
+    "rate",
+    "ratio",
 ]
 
 _INCH, _FOOT, _POUND = 0.0254, 0.3048, 0.45359237

@@ -17,14 +17,20 @@ _LARGEST_DRIFT = 0.5  # a median above this is a percentage
 
 def read_fragility(entry: Entry) -> Fragility:
     if entry.incomplete:
-        raise entry.error("the library marks this entry as incomplete.", "Give its parameters in a library of your own.")
+        raise entry.error(
+            "the library marks this entry as incomplete.", "Give its parameters in a library of your own."
+        )
     name, _, detail = entry.text("Demand-Type").partition("|")
     if not name:
         raise entry.error("Demand-Type is empty.", "Write one such as 'Peak Interstory Drift Ratio'.")
     kind = _KINDS.get(name.strip().lower(), name.strip())
     size = _unit_size(entry, kind)
     numbers = sorted(
-        {int(match[1]) for column in entry.table.columns if (match := re.match(r"ls(\d+)_", column)) and entry.text(column)}
+        {
+            int(match[1])
+            for column in entry.table.columns
+            if (match := re.match(r"ls(\d+)_", column)) and entry.text(column)
+        }
     )
     if not numbers or numbers != list(range(1, len(numbers) + 1)):
         raise entry.error("its limit states do not run from LS1 without a gap.", "Fill in LS1, then LS2, and so on.")
@@ -38,7 +44,9 @@ def read_fragility(entry: Entry) -> Fragility:
         factor = 1.0 if directional else _DEMANDS["nondirectional_factor"]
     if not offset.is_integer() or factor <= 0:
         raise entry.error("Demand-Offset or Demand-Factor is not valid.", "Give a whole offset and a positive factor.")
-    return Fragility(entry.id, f"{kind}_{detail.strip()}" if detail else kind, limit_states, int(offset), directional, factor)
+    return Fragility(
+        entry.id, f"{kind}_{detail.strip()}" if detail else kind, limit_states, int(offset), directional, factor
+    )
 
 
 def _unit_size(entry: Entry, kind: str) -> float:
@@ -72,4 +80,6 @@ def _limit_state(entry: Entry, prefix: str, size: float) -> LimitState:
     if min(weights) < 0 or not math.isclose(sum(weights), 1, abs_tol=0.011):
         raise entry.error(f"{column} do not sum to 1.", "Write them as '0.8 | 0.2'.")
     in_percent = entry.text(f"{prefix}-Theta_0").endswith("%")
-    return LimitState(median * (1 if in_percent else size), dispersion, family, tuple(w / sum(weights) for w in weights))
+    return LimitState(
+        median * (1 if in_percent else size), dispersion, family, tuple(w / sum(weights) for w in weights)
+    )

@@ -40,7 +40,7 @@ def damage_times(inventory: Inventory, envelopes: Envelopes, *, seed: int) -> Fl
 
     This is one realization of the capacities (Poulos et al. 2017, section 5).
     """
-    times = [np.zeros((0, 2))]
+    times: list[Floats] = [np.zeros((0, 2))]
     for component in inventory.components:
         quantities, first = component.blocks
         draws = stream(seed, "capacity", component.id).standard_normal(quantities.size)

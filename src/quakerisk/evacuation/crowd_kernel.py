@@ -83,7 +83,9 @@ def _steer(
             count = avoid_person(scratch.planes, count, bodies, i, j, squared, rules)
         if leads:
             count = keep_time_gap(scratch.planes, count, bodies, i, j, squared, ex, ey, rules)
-    scratch.chosen[i, 0], scratch.chosen[i, 1] = best_velocity(scratch.planes, firm, count, speed, ex, ey, scratch.spare)
+    scratch.chosen[i, 0], scratch.chosen[i, 1] = best_velocity(
+        scratch.planes, firm, count, speed, ex, ey, scratch.spare
+    )
 
 
 @kernel

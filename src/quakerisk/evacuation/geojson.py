@@ -50,7 +50,9 @@ def _entries(path: Path) -> list[Any]:
     except RecursionError:
         document = None
     if not (isinstance(document, dict) and isinstance(document.get("features"), list)):
-        raise InputError("this is not a GeoJSON FeatureCollection.", "Put the plan's features in a features list.", path)
+        raise InputError(
+            "this is not a GeoJSON FeatureCollection.", "Put the plan's features in a features list.", path
+        )
     return list(document["features"])
 
 

@@ -14,7 +14,14 @@ _TRIES = 20_000  # for one person
 
 @kernel
 def place(
-    count: int, cells: Integers, grid: Grid, walls: Walls, bodies: Bodies, near: Neighbours, radius: float, key: np.uint64
+    count: int,
+    cells: Integers,
+    grid: Grid,
+    walls: Walls,
+    bodies: Bodies,
+    near: Neighbours,
+    radius: float,
+    key: np.uint64,
 ) -> int:
     """Place `count` people in `cells`, and return how many fitted."""
     draws = 0

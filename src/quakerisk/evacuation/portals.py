@@ -36,7 +36,7 @@ class Portal:
 
 
 def find_portals(plan: Plan, atlas: Atlas, passable: Flags, radius: float) -> list[Portal]:
-    portals = []
+    portals: list[Portal] = []
     for stair, sheet in atlas.stairs:
         if not passable[atlas.cells_in(sheet.area)].any():
             raise plan.error(stair, f"nobody fits on a stair {stair.width:g} m wide.", "Give its width in metres.")
@@ -52,7 +52,8 @@ def find_portals(plan: Plan, atlas: Atlas, passable: Flags, radius: float) -> li
                 raise plan.error(
                     stair,
                     f"the stair's end at ({point.real:g}, {point.imag:g}) meets no free space on floor {floor}.",
-                    "Draw its centre line from its first point on floor to its last on to_floor, each on a walkable area.",
+                    "Draw its centre line from its first point on floor to its last on to_floor, "
+                    "each on a walkable area.",
                 )
             portals.extend(pair)
     return portals

@@ -56,7 +56,9 @@ def prepare_scene(plan: Plan, *, behaviour: Behaviour | None = None, crowd: Crow
     flags = np.zeros(clearance.size, dtype=np.uint8)
     flags[exits] |= EXIT
     for stair, sheet in atlas.stairs:
-        flags[atlas.cells_in(sheet.place(shapely.box(0, -stair.width / 2, stair.geometry.length, stair.width / 2)))] |= STAIR
+        flags[
+            atlas.cells_in(sheet.place(shapely.box(0, -stair.width / 2, stair.geometry.length, stair.width / 2)))
+        ] |= STAIR
     pairs = sorted((cell, number) for number, portal in enumerate(portals) for cell in portal.seen.tolist())
     watchers = np.array(pairs, dtype=np.int64).reshape(-1, 2)
     flags[watchers[:, 0]] |= NEAR_PORTAL

@@ -34,7 +34,7 @@ class Evacuation:
     @property
     def time(self) -> Floats:
         """Seconds until the last person who can get out has; 0 if nobody can."""
-        return np.asarray(np.nan_to_num(self.exit_time).max(axis=-1))
+        return np.asarray(np.nan_to_num(self.exit_time).max(axis=-1, initial=0.0))
 
 
 def evacuate(
@@ -80,8 +80,8 @@ def evacuate(
 
 
 def place_people(scene: Scene, occupants: int, *, seed: int) -> tuple[Bodies, Neighbours]:
-    if occupants < 1:
-        raise InputError("there is nobody to evacuate.", "Give one or more occupants.")
+    if occupants < 0:
+        raise InputError(f"there cannot be {occupants} occupants.", "Give 0 or more.")
     images = np.unique(scene._grid.watchers[:, 0], return_counts=True)[1].max(initial=0)
     size, squares = occupants * (1 + images), scene._walls.first.size
     x, y, vx, vy, to_go = np.zeros((5, size))
@@ -114,4 +114,4 @@ def _events(scene: Scene, damage_times: Floats | None) -> Events:
 def _rules(scene: Scene, seed: int) -> Rules:
     numbers = dict(scene.behaviour) | dict(scene.crowd)
     numbers["shortest_freeze"], numbers["longest_freeze"] = scene.behaviour.freeze_duration
-    return Rules(*(float(numbers[name]) for name in Rules._fields[:-1]), key=stream_key(seed, "freezing"))  # type: ignore[misc]
+    return Rules._make([*(float(numbers[name]) for name in Rules._fields[:-1]), stream_key(seed, "freezing")])

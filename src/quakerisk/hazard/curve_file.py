@@ -59,7 +59,7 @@ def _check_one_curve(table: Table, imt: str | None) -> None:
     stated = table.cell(0, "imt")
     if imt and stated and stated != imt:
         periods = [IntensityMeasure.parse(name).period for name in (stated, imt)]
-        if not np.isclose(*periods, rtol=0.01):
+        if not np.isclose(periods[0], periods[1], rtol=0.01):
             raise table.error(0, f"the curve is for {stated}, but the study is for {imt}.", "Make the two agree.")
 
 

@@ -51,12 +51,12 @@ def _step_matrices(angles: Floats, damping: float) -> Floats:
 def geometric_mean_spectrum(motion: Motion, periods: ArrayLike, *, damping: float = 0.05) -> Floats:
     """Geometric mean of the two components' spectra in g, with the motion's scale factor."""
     first, second = (response_spectrum(component, periods, damping=damping) for component in motion.components)
-    return abs(motion.factor) * np.sqrt(first * second)
+    return np.asarray(abs(motion.factor) * np.sqrt(first * second))
 
 
 def _arias_history(record: Accelerogram) -> Floats:
     squares = record.acceleration**2
-    return np.pi * GRAVITY / 4 * record.time_step * np.concatenate([[0], np.cumsum(squares[1:] + squares[:-1])])
+    return np.append(0.0, np.pi * GRAVITY / 4 * record.time_step * np.cumsum(squares[1:] + squares[:-1]))
 
 
 def arias_intensity(record: Accelerogram) -> float:

@@ -51,7 +51,7 @@ def scale_to_levels(
     if needed > len(motions):
         remedy = "Add records, or lower per_level."
         raise InputError(f"each level needs {needed} motions, but there are only {len(motions)} records.", remedy)
-    usable = {im: np.flatnonzero(im <= max_factor * own) for im in sorted(levels)}
+    usable = {im: np.flatnonzero(im <= max_factor * own).tolist() for im in sorted(levels)}
     if short := [f"{im:g} g has {len(kept)}" for im, kept in usable.items() if len(kept) < needed]:
         raise InputError(
             f"too few of the {len(motions)} records remain once scale factors above {max_factor:g} are discarded: "

@@ -52,7 +52,9 @@ def _advance(system: System, state: State, ground: float) -> None:
     for i in range(storeys - 1, -1, -1):
         stretch, rate = (u[i] - u[i - 1], v[i] - v[i - 1]) if i else (u[i], v[i])
         stiffness = system.stiffness[i]
-        force[i] = bilinear_force(force[i], deformation[i], stretch, stiffness, system.yield_force[i], system.hardening[i])
+        force[i] = bilinear_force(
+            force[i], deformation[i], stretch, stiffness, system.yield_force[i], system.hardening[i]
+        )
         deformation[i] = stretch
         shear = force[i] + system.stiffness_damping * stiffness * rate
         a[i] = shear_above - shear - system.mass[i] * (ground + system.mass_damping * v[i])

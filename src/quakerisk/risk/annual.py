@@ -52,7 +52,8 @@ def level_rates(curve: HazardCurve, im: Floats) -> Floats:
     counts as the highest, and one below the lowest does not count.
     """
     lowest = curve.rate(im)[0]
-    return np.maximum(-np.diff([lowest, *(curve.mean_rate(low, high) for low, high in pairwise(im)), 0.0]), 0.0)
+    between = [curve.mean_rate(low, high) for low, high in pairwise(im)]
+    return np.asarray(np.maximum(-np.diff([lowest, *between, 0.0]), 0.0))
 
 
 def annual_risk(

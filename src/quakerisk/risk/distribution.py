@@ -67,7 +67,7 @@ class Distribution:
 
     def quantile(self, probability: float) -> float:
         """The smallest value that is not exceeded with this probability."""
-        index = np.searchsorted(np.cumsum(self.probabilities), probability - _ROUNDING)
+        index = int(np.searchsorted(np.cumsum(self.probabilities), probability - _ROUNDING))
         return float(self.values[min(index, self.values.size - 1)])
 
 

@@ -63,7 +63,7 @@ class _Events:
         return self.risk.sum_above(values, 1) - values * self.risk.exceedance(values)
 
     def _log_excess(self, values: Floats) -> Floats:
-        # An event of size x stays above y for ln(x / y) / α years.
+        # An event of size x stays above y for ln(x / y) / discount_rate years.
         logarithms = np.log(np.maximum(values, np.finfo(float).tiny))
         return np.asarray(self.risk.sum_above(values, 2) - logarithms * self.risk.exceedance(values))
 
@@ -110,7 +110,9 @@ class Accumulated:
         if probability <= math.exp(-self._events.count):
             return 0.0
         # The inequalities of Cantelli and Markov both bound it.
-        top = 1.01 * min(self.mean + self.std * math.sqrt(probability / (1 - probability)), self.mean / (1 - probability))
+        top = 1.01 * min(
+            self.mean + self.std * math.sqrt(probability / (1 - probability)), self.mean / (1 - probability)
+        )
         for _ in range(30):
             nodes, below, exact = self._grid(top)
             index = min(int(np.searchsorted(below, probability)), nodes.size - 1)
@@ -141,7 +143,7 @@ class Accumulated:
 
 
 def accumulated(risk: AnnualRisk, *, years: float, discount_rate: float = 0.0) -> Accumulated:
-    """Distribution of the sum over all earthquakes. The discount rate is continuous, and applies if the outcome's trait says so."""
+    """Distribution of the sum over all earthquakes. The continuous rate discounts an outcome with that trait."""
     if not risk.outcome.additive:
         raise InputError(f"{risk.outcome.label} does not add up over earthquakes.", "Use its maximum.")
     return Accumulated(_Events.of(risk, years, discount_rate))

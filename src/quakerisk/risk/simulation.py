@@ -32,7 +32,7 @@ def simulate_lifetimes(
 
 
 def disagreement(sample: Floats, quantiles: dict[float, float]) -> float:
-    """By how many standard errors, at most, the share of the sample below a computed quantile misses its probability."""
+    """The most standard errors by which the share of the sample below a quantile misses its probability."""
     worst = 0.0
     for probability, value in quantiles.items():
         fewest, most = np.mean(sample < value * (1 - _ROUNDING)), np.mean(sample <= value * (1 + _ROUNDING))

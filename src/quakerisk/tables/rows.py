@@ -47,7 +47,10 @@ def _delimited(text: str, delimiter: str, path: Path) -> list[Row]:
         return [Row(reader.line_num, cells) for cells in reader]
     except csv.Error as error:
         raise InputError(
-            f"the table cannot be split into cells ({error}).", "Check its quotation marks.", path, f"line {reader.line_num}"
+            f"the table cannot be split into cells ({error}).",
+            "Check its quotation marks.",
+            path,
+            f"line {reader.line_num}",
         ) from None
 
 

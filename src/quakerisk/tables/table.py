@@ -11,6 +11,7 @@ import numpy as np
 from quakerisk.core import units
 from quakerisk.core.arrays import Flags, Floats
 from quakerisk.core.errors import InputError, listed, located, nearest, warn
+from quakerisk.core.units import Dimension
 from quakerisk.tables.numbers import DecimalMark, decimal_mark, is_number, parse_number
 from quakerisk.tables.rows import Row, readings
 
@@ -69,7 +70,7 @@ class Table:
             value = parse_number(cell, self._mark, commas_separate=self.commas_separate)
         return value / 100 if cell.endswith("%") else value
 
-    def numbers(self, column: str, dimension: units.Dimension | None, *, unit: str | None = None) -> Floats:
+    def numbers(self, column: str, dimension: Dimension | None, *, unit: str | None = None) -> Floats:
         """A full column in our units. `unit` is assumed where the file states none; without it the file must."""
         size = 1.0 if dimension is None else self._size(column, dimension, unit)
         values = np.empty(len(self))
@@ -85,7 +86,7 @@ class Table:
     def unit(self, column: str) -> str:
         return self.units.get(column_key(column), "")
 
-    def _size(self, column: str, dimension: units.Dimension, assumed: str | None) -> float:
+    def _size(self, column: str, dimension: Dimension, assumed: str | None) -> float:
         unit = self.unit(column) or assumed
         if unit is None:
             remedy = f"Write it in the header, as '{column} [unit]', with one of: {units.examples(dimension)}."

@@ -1,0 +1,145 @@
+"""The commands. Each imports what it needs when it is called, so that `--help` is instant."""
+
+import json
+import os
+import sys
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from quakerisk.cli.console import compilation_notice, progress_display, say, show_warnings, tolerate_any_text
+from quakerisk.core.errors import InputError, collect_warnings, short_path
+from quakerisk.core.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+StudyFile = Annotated[Path, typer.Argument(help="The study file.", metavar="STUDY.toml")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Replace a key. A path is relative to the working directory."),
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"quakerisk {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """What earthquakes will do to a building and its people, over a lifetime."""
+
+
+def _overrides(texts: list[str] | None) -> dict[str, object]:
+    from quakerisk.study.loading import parse_override
+
+    return dict(map(parse_override, texts or ()))
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The study to copy.")] = None,
+    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Where to put it; by default, NAME.")] = None,
+) -> None:
+    """List the ready studies, or copy one into a folder."""
+    from quakerisk.examples import EXAMPLES, copy_example
+
+    if name is None:
+        print("\n".join(f"{known:20}{entry.summary}" for known, entry in EXAMPLES.items()))
+    else:
+        study = copy_example(name, folder or Path(name))
+        print(f"Wrote {study} and its files. Run it with:\n\n    quakerisk run {study} --out results")
+
+
+@app.command()
+def run(
+    study: StudyFile,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")] = Path("results"),
+    overrides: Overrides = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Tasks at once; by default, one a core.")] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write the tables only.")] = False,
+    no_cache: Annotated[bool, typer.Option("--no-cache", help="Neither use nor keep finished tasks.")] = False,
+) -> None:
+    """Run a study, and write its tables and its report."""
+    from quakerisk import api
+    from quakerisk.report.answer import answer
+    from quakerisk.study.results import REPORT
+
+    with compilation_notice(), progress_display() as progress:
+        results = api.run(
+            study,
+            out,
+            overrides=_overrides(overrides),
+            workers=workers,
+            report=not no_report,
+            cache=not no_cache,
+            progress=progress,
+        )
+    show_warnings(results.warnings)
+    print(f"\n{results.record['title']}\n")
+    for statement in answer(results):
+        print(textwrap.fill(statement.sentence, 100, initial_indent="- ", subsequent_indent="  "))
+    print(f"\nTables: {short_path(out.absolute())}" + ("" if no_report else f"\nReport: {(out / REPORT).absolute()}"))
+
+
+@app.command()
+def check(study: StudyFile, overrides: Overrides = None) -> None:
+    """Read every input of a study and name every problem, without running it."""
+    from quakerisk import api
+
+    with compilation_notice():
+        warnings = api.check(study, overrides=_overrides(overrides))
+    show_warnings(warnings)
+    print(
+        f"{study} is ready to run"
+        + (f", with {len(warnings)} warning{'s' * (len(warnings) > 1)}." if warnings else ".")
+    )
+
+
+@app.command()
+def records(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="PEER AT2 files, or plain columns.")],
+    periods: Annotated[str | None, typer.Option(metavar="T,T,...", help="Periods in s; by default 0.01 to 10.")] = None,
+    damping: Annotated[float, typer.Option(help="Damping ratio of the spectra.")] = 0.05,
+    unit: Annotated[str | None, typer.Option(help="Unit of plain columns that state none, such as g or cm/s2.")] = None,
+    time_step: Annotated[float | None, typer.Option(help="Time step in s of one-column files.")] = None,
+) -> None:
+    """Print each record's intensity measures and response spectrum, as CSV."""
+    from quakerisk.motions.summary import PERIODS, write_measures
+
+    try:
+        wanted = [float(word) for word in periods.split(",")] if periods else PERIODS
+    except ValueError:
+        raise InputError(f"'{periods}' is not a list of numbers.", "Write 0.2,0.42,1.", place="--periods") from None
+    with compilation_notice(), collect_warnings() as warnings:
+        write_measures(files, sys.stdout, periods=wanted, damping=damping, unit=unit, time_step=time_step)
+    show_warnings(warnings)
+
+
+@app.command()
+def schema() -> None:
+    """Print the study file's JSON Schema, for editors."""
+    from quakerisk.study.schema import Study
+
+    print(json.dumps(Study.model_json_schema(), indent=2))
+
+
+def main() -> None:
+    tolerate_any_text()
+    # The workers are the parallelism: a second layer of threads only competes with them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="quakerisk")
+    except InputError as error:
+        say(str(error))
+        sys.exit(2)
+    except MemoryError:
+        say("The study needs more memory than there is.\nLower its realizations, runs or workers.")
+        sys.exit(1)

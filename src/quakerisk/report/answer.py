@@ -1,0 +1,107 @@
+"""A study's answer in plain sentences, for the top of the report and for the terminal."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quakerisk.core.outcome import Outcome
+from quakerisk.report.wording import amount, heading, label, number, outcomes_of, percent
+from quakerisk.study.results import Results
+
+_RETURN_PERIOD = 475  # years: a chance of 10% in 50
+
+
+@dataclass(frozen=True)
+class Statement:
+    topic: str
+    figure: str
+    unit: str
+    sentence: str
+
+
+def answer(results: Results) -> list[Statement]:
+    statements = [_of_outcome(results, outcome) for outcome in outcomes_of(results)]
+    return [s for s in statements if s] or _of_demands(results) or _of_hazard(results) or _of_motions(results)
+
+
+def _of_outcome(results: Results, outcome: Outcome) -> Statement | None:
+    levels = results["outcomes"].loc[results["outcomes"].outcome == outcome.name]
+    drill = levels.im.max() == 0
+    if not levels["mean"].any() and (outcome.name == "trapped" or (drill and outcome.whole)):
+        return None
+    if drill or "lifetime" not in results:
+        return _at_intensity(outcome, levels.iloc[-1])
+    rows = results["lifetime"].loc[results["lifetime"].outcome == outcome.name]
+    row = rows.loc[rows.years == rows.years.max()].iloc[0]
+    period, mean = f"{row.years:g} year{'s' * bool(row.years != 1)}", amount(row["mean"], outcome.unit)
+    if not row["mean"]:
+        sentence = f"{heading(outcome)}: none at any of the intensities that were analysed."
+        return Statement(f"{heading(outcome)} in {period}", "0", outcome.unit, sentence)
+    if not outcome.additive:
+        sentence = f"The worst {label(outcome)} in {period} is expected to be {mean}. {_odds(row, outcome)}"
+        return Statement(f"Worst {label(outcome)} in {period}", number(row["mean"]), outcome.unit, sentence)
+    annual = results["annual"].set_index("outcome")["mean"][outcome.name]
+    if outcome.yes_or_no:
+        chance = percent(1 - row.p_zero)
+        sentence = (
+            f"The chance of {label(outcome)} in {period} is {chance}: once in {number(1 / annual, 2)} years on average."
+        )
+        return Statement(f"Chance of {label(outcome)} in {period}", chance, "", sentence)
+    rate = results.record["study"]["risk"]["discount_rate"]
+    discounted = f", discounted at {number(100 * rate)}% a year" if outcome.discounted and rate else ""
+    sentence = (
+        f"{heading(outcome)}: expect {mean} over {period}{discounted}. {_odds(row, outcome)} "
+        f"The annual mean is {amount(annual, outcome.unit)}."
+    )
+    return Statement(f"{heading(outcome)} in {period}", number(row["mean"]), outcome.unit, sentence)
+
+
+def _odds(row: Any, outcome: Outcome) -> str:
+    if row.p90 == 0:
+        return f"The chance of any at all is {percent(1 - row.p_zero)}."
+    return f"There is a 9 in 10 chance of {amount(row.p90, outcome.unit)} or {'fewer' if outcome.whole else 'less'}."
+
+
+def _at_intensity(outcome: Outcome, row: Any) -> Statement:
+    when = f"at {number(row.im)} g" if row.im else "in a drill"
+    if outcome.yes_or_no:
+        sentence = f"The chance of {label(outcome)} {when} is {percent(row['mean'])}."
+        return Statement(f"Chance of {label(outcome)} {when}", percent(row["mean"]), "", sentence)
+    sentence = (
+        f"{heading(outcome)} {when}: {amount(row['mean'], outcome.unit)} on average, and between {number(row.p10)} "
+        f"and {amount(row.p90, outcome.unit)} in 8 cases out of 10."
+    )
+    return Statement(f"{heading(outcome)} {when}", number(row["mean"]), outcome.unit, sentence)
+
+
+def _of_demands(results: Results) -> list[Statement]:
+    statements = []
+    for kind, name, place, scale, unit in (
+        ("PID", "storey drift", "in storey", 100, "%"),
+        ("PFA", "floor acceleration", "at floor", 1, "g"),
+    ):
+        rows = results["demands"].loc[results["demands"].demand.str.startswith(kind)] if "demands" in results else None
+        if rows is not None and len(rows):
+            row = rows.iloc[int(rows.value.argmax())]
+            where = f"{place} {row.demand.split('-')[1]} under {row.motion}"
+            sentence = f"The largest {name} is {amount(scale * row.value, unit)}, {where}."
+            statements.append(Statement(f"Largest {name}", number(scale * row.value), unit, sentence))
+    return statements
+
+
+def _of_hazard(results: Results) -> list[Statement]:
+    if "hazard" not in results:
+        return []
+    curve = results["hazard"].iloc[::-1]
+    rate = float(np.clip(1 / _RETURN_PERIOD, curve.annual_rate.min(), curve.annual_rate.max()))
+    im = float(np.exp(np.interp(np.log(rate), np.log(curve.annual_rate), np.log(curve.im))))
+    name = curve.imt.iloc[0] or "The intensity"
+    sentence = f"{name} exceeds {number(im)} g once in {number(1 / rate)} years on average."
+    return [Statement(f"{name} once in {number(1 / rate)} years", number(im), "g", sentence)]
+
+
+def _of_motions(results: Results) -> list[Statement]:
+    im = results["motions"].im
+    sentence = f"The study has {len(im)} motions, from {number(im.min())} to {number(im.max())} g."
+    return [Statement("Motions", str(len(im)), "", sentence)]

@@ -1,0 +1,41 @@
+"""The report as one HTML file that opens offline."""
+
+from importlib.resources import files
+
+import jinja2
+from markupsafe import Markup
+
+from quakerisk.report.answer import answer
+from quakerisk.report.basis import assumptions, inputs_section, record_section
+from quakerisk.report.evacuation import evacuation_sections
+from quakerisk.report.outcomes import intensity_sections, risk_sections
+from quakerisk.report.shaking import shaking_sections
+from quakerisk.study.inputs import Inputs
+from quakerisk.study.results import Results
+
+
+def render_report(inputs: Inputs, results: Results) -> str:
+    sections = [
+        inputs_section(inputs, results),
+        *shaking_sections(inputs, results),
+        *intensity_sections(inputs, results),
+        *risk_sections(results),
+        *evacuation_sections(inputs, results),
+        record_section(inputs, results),
+    ]
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("quakerisk.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        title=inputs.title,
+        version=results.record["versions"]["quakerisk"],
+        statements=answer(results),
+        warnings=results.warnings,
+        assumptions=list(assumptions(inputs)),
+        sections=sections,
+        plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
+    )

@@ -1,0 +1,91 @@
+"""The report's sections on hazard, ground motions and response."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from quakerisk.motions import Level, geometric_mean_spectrum
+from quakerisk.report.blocks import Figure, Listing, Section
+from quakerisk.report.charts import GREY, ORANGE, axis, chart, line, ramp, spread
+from quakerisk.report.wording import number
+from quakerisk.study.inputs import Inputs
+from quakerisk.study.results import Results
+
+_PERIODS = np.geomspace(0.02, 5, 70)  # s
+_MOST_SPECTRA = 60
+
+
+def intensity_axis(inputs: Inputs, *, log: bool = False) -> dict[str, object]:
+    return axis(f"{inputs.imt.name if inputs.imt else 'Intensity'} (g)", log=log)
+
+
+def shaking_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
+    figures = [*_hazard(inputs), *_spectra(inputs)]
+    if figures:
+        listings = [_motions(inputs, results["motions"])] if inputs.levels else []
+        yield Section("Hazard and ground motions" if inputs.levels else "Hazard", (), figures, listings)
+    if inputs.stick:
+        demands = results["demands"]
+        drift = _profile(demands, "PID", 100, "Storey drift", "Peak drift (%)", "Storey")
+        floors = _profile(demands, "PFA", 1, "Floor acceleration", "Peak acceleration (g)", "Floor (0 is the ground)")
+        yield Section("Structural response", (), [drift, floors])
+
+
+def _hazard(inputs: Inputs) -> Iterator[Figure]:
+    if not inputs.curve:
+        return
+    traces = [line(inputs.curve.im, inputs.curve.annual_rates)]
+    levels = sorted({*(level.im for level in inputs.levels), *(im for v in inputs.vulnerabilities for im in v.im)})
+    if levels:
+        traces.append(line(levels, inputs.curve.rate(levels), "Analysed levels", ORANGE, mode="markers"))
+    drawn = chart(traces, intensity_axis(inputs, log=True), axis("Annual rate of exceedance", log=True))
+    yield Figure("Hazard curve", "How often the site is shaken harder than each intensity.", drawn)
+
+
+def _spectra(inputs: Inputs) -> Iterator[Figure]:
+    if not (inputs.levels and inputs.imt):
+        return
+    by_im: dict[float, Level] = {level.im: level for level in inputs.levels}
+    shown = spread(list(by_im), 5 if max(len(level.motions) for level in inputs.levels) == 1 else 3)
+    periods = np.union1d(_PERIODS, [inputs.imt.period or _PERIODS[0]])
+    traces = []
+    for im, colour in zip(shown, ramp(len(shown)), strict=True):
+        for index, motion in enumerate(by_im[im].motions[: _MOST_SPECTRA // len(shown)]):
+            trace = line(periods, geometric_mean_spectrum(motion, periods), f"{number(im)} g", colour, width=1.2)
+            traces.append(trace | {"showlegend": index == 0, "legendgroup": str(im)})
+    mark = {"type": "line", "x0": inputs.imt.period, "x1": inputs.imt.period, "y0": 0, "y1": 1, "yref": "paper"}
+    shapes = [mark | {"line": {"color": GREY, "dash": "dot", "width": 1.5}}] if inputs.imt.period else []
+    drawn = chart(traces, axis("Period (s)", log=True), axis("Spectral acceleration (g)", log=True), shapes=shapes)
+    caption = f"Geometric mean of each motion's two components, 5% damped, at {len(shown)} of {len(by_im)} levels."
+    yield Figure("Response spectra", caption, drawn)
+
+
+def _span(values: "pd.Series[float]") -> str:
+    low, high = number(values.min(), 2), number(values.max(), 2)
+    return low if low == high else f"{low} to {high}"
+
+
+def _motions(inputs: Inputs, motions: pd.DataFrame) -> Listing:
+    header = ["Level (g)", "Motions", "Scale factor", "PGA (g)", "D5-95 (s)"]
+    rows = []
+    for level, (_, group) in zip(inputs.levels, motions.groupby("im"), strict=True):
+        names = ", ".join(group.motion) if len(group) <= 2 else str(len(group))
+        period = [number(1 / float(rate)) for rate in inputs.curve.rate([level.im])] if inputs.curve else []
+        rows.append([number(level.im), names, _span(group.scale_factor), _span(group.pga), _span(group.d5_95), *period])
+    return Listing("Motions at each level", header + ["Return period (years)"] * bool(inputs.curve), rows, labels=2)
+
+
+def _profile(demands: pd.DataFrame, kind: str, scale: float, title: str, across: str, up: str) -> Figure:
+    rows = demands.loc[demands.demand.str.startswith(f"{kind}-")]
+    rows = rows.assign(location=rows.demand.str.split("-").str[1].astype(int))
+    peaks = rows.groupby(["im", "location", "motion"]).value.max().groupby(["im", "location"]).median()
+    shown = spread(sorted(set(rows.im)))
+    traces = [
+        line(scale * peaks.loc[im], peaks.loc[im].index, f"{number(im)} g", colour, mode="lines+markers")
+        for im, colour in zip(shown, ramp(len(shown)), strict=True)
+    ]
+    floors = axis(up, dtick=1 + int(rows.location.max()) // 12, rangemode="normal")
+    return Figure(
+        title, "The larger direction's peak; the median of a level's motions.", chart(traces, axis(across), floors)
+    )

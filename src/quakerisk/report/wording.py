@@ -1,0 +1,51 @@
+"""Numbers as a reader would say them."""
+
+import math
+
+from quakerisk.core.outcome import Outcome
+from quakerisk.study.results import Results
+
+_LABELS = {
+    "injured": "people injured",
+    "panicked": "people in panic",
+    "trapped": "people trapped",
+    "repair_time_sequential": "repair time, floor after floor",
+    "repair_time_parallel": "repair time, all floors at once",
+    "carbon": "embodied carbon",
+    "energy": "embodied energy",
+}
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits, with thousands separated."""
+    if not math.isfinite(value):
+        return "–"
+    if value == 0 or not 1e-5 <= abs(value) < 1e15:
+        return f"{value:.2g}"
+    rounded = float(f"{value:.{digits}g}")
+    text = f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def amount(value: float, unit: str) -> str:
+    text = number(value)
+    if text == "1" and unit == "people":
+        return "1 person"
+    return f"{text}{unit}" if unit.startswith("%") else f"{text} {unit}"
+
+
+def percent(share: float) -> str:
+    return "over 99.9%" if 0.999 < share < 1 else f"{number(100 * share, 3 if share > 0.9 else 2)}%"
+
+
+def label(outcome: Outcome) -> str:
+    return _LABELS.get(outcome.name, outcome.label)
+
+
+def heading(outcome: Outcome) -> str:
+    text = label(outcome)
+    return text[:1].upper() + text[1:]
+
+
+def outcomes_of(results: Results) -> list[Outcome]:
+    return [Outcome(**traits) for traits in results.record["outcomes"]]

@@ -1,0 +1,45 @@
+"""Kinds of value that the study file's keys take."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Discriminator, PlainValidator, Tag, ValidationInfo, WithJsonSchema
+
+from quakerisk.core.settings import Settings
+from quakerisk.damage.library import BUILT_IN
+from quakerisk.tables.files import path_from
+
+
+class Typed(str):
+    """Text that was given with the command. A path in it is relative to the working directory."""
+
+
+def _path(value: object, info: ValidationInfo) -> Path:
+    if isinstance(value, os.PathLike):
+        return Path(value).absolute()
+    if not (isinstance(value, str) and value.strip()):
+        raise ValueError("this should be a path in quotation marks")
+    return path_from(value, Path.cwd() if isinstance(value, Typed) or not info.context else info.context["folder"])
+
+
+def _library(value: object, info: ValidationInfo) -> str | Path:
+    by_name = {name.lower(): name for name in BUILT_IN}
+    return by_name.get(str(value).strip().lower()) or _path(value, info)
+
+
+def _distinct(values: list[float]) -> list[float]:
+    if len(set(values)) < len(values):
+        raise ValueError("a value appears twice")
+    return sorted(values)
+
+
+def _form(value: Any) -> str:
+    return "<table>" if isinstance(value, dict | Settings) else "<value>"
+
+
+File = Annotated[Path, PlainValidator(_path), WithJsonSchema({"type": "string"})]
+LibrarySource = Annotated[str | Path, PlainValidator(_library), WithJsonSchema({"type": "string"})]
+DISTINCT = AfterValidator(_distinct)
+# For a key that takes either a plain value or a table: the error is then about the form that was written.
+VALUE, TABLE, EITHER = Tag("<value>"), Tag("<table>"), Discriminator(_form)

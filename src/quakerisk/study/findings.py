@@ -1,0 +1,63 @@
+"""What the stages hand on: result tables, and each outcome as a function of intensity."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from quakerisk.core.arrays import Floats
+from quakerisk.core.outcome import Outcome
+from quakerisk.risk import Distribution, Vulnerability
+
+QUANTILES = (0.1, 0.5, 0.9)
+COLUMNS = {
+    "hazard": "site imt im annual_rate",
+    "motions": "im motion scale_factor pga d5_95 simulated",
+    "demands": "im motion demand unit value",
+    "outcomes": "im outcome unit mean std p10 p50 p90 mean_error",
+    "damage": "im component location state probability",
+    "components": "im component outcome unit mean",
+    "evacuees": "im motion run person status exit_time injured panicked floor x y",
+    "annual": "outcome unit mean share_above_levels",
+    "exceedance": "outcome unit value annual_rate",
+    "lifetime": "years outcome unit measure mean std p10 p50 p90 p_zero",
+    "lifetime_cdf": "years outcome unit measure value probability",
+    "lifetime_check": "years outcome unit measure mean simulated_mean mean_error p90 simulated_p90 trials agrees",
+}
+
+
+@dataclass
+class Findings:
+    vulnerabilities: list[Vulnerability] = field(default_factory=list)
+    _parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
+
+    def add(self, table: str, rows: Iterable[Sequence[object]] | pd.DataFrame) -> None:
+        columns = COLUMNS[table].split()
+        frame = rows[columns] if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), columns=columns)
+        if len(frame):
+            self._parts.setdefault(table, []).append(frame)
+
+    def add_outcome(self, vulnerability: Vulnerability, errors: Sequence[float]) -> None:
+        self.vulnerabilities.append(vulnerability)
+        name, unit = vulnerability.outcome.name, vulnerability.outcome.unit
+        levels = zip(vulnerability.im, vulnerability.distributions, errors, strict=True)
+        self.add("outcomes", ((im, name, unit, d.mean, d.std, *map(d.quantile, QUANTILES), e) for im, d, e in levels))
+
+    def add_samples(self, outcome: Outcome, samples: dict[float, list[Floats]]) -> None:
+        """An outcome from its samples by intensity and motion. The motions of a level count equally."""
+        distributions = tuple(Distribution.of(np.concatenate(parts)) for parts in samples.values())
+        errors = [_mean_error(parts) for parts in samples.values()]
+        self.add_outcome(Vulnerability(outcome, np.array(list(samples)), distributions), errors)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: pd.concat(self._parts[name], ignore_index=True) for name in COLUMNS if name in self._parts}
+
+
+def _mean_error(parts: Sequence[Floats]) -> float:
+    """The standard error of the mean for these motions. It does not say how other motions would differ."""
+    if min(part.size for part in parts) < 2:
+        whole = np.concatenate(parts)
+        return float(whole.std(ddof=1) / math.sqrt(whole.size)) if whole.size > 1 else math.nan
+    return math.sqrt(sum(float(part.var(ddof=1)) / part.size for part in parts)) / len(parts)

@@ -1,0 +1,146 @@
+"""The study file. A key's docstring is its description in `quakerisk schema`."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from quakerisk.core.settings import Fraction, Positive, Settings
+from quakerisk.evacuation.settings import DELAY, FASTEST, SLOWEST, SPEED, Behaviour, Crowd, Weibull
+from quakerisk.motions.scaling import MAX_FACTOR
+from quakerisk.motions.simulation import Simulation
+from quakerisk.risk.annual import OCCUPIED_FRACTION
+from quakerisk.study.fields import DISTINCT, EITHER, TABLE, VALUE, File, LibrarySource
+
+FORMAT = 1
+_Level = Annotated[float, Field(gt=0, le=30)]
+_Years = Annotated[float, Field(gt=0, le=1000)]
+_Occupants = Annotated[int, Field(ge=0, le=1_000_000)]
+_Delay = Annotated[float, Field(ge=0, le=1e5)]
+_Speed = Annotated[float, Field(ge=SLOWEST, le=FASTEST)]
+
+
+class BuildingSection(Settings):
+    """The building as a whole."""
+
+    storeys: int | None = Field(default=None, ge=1, le=300)
+    """Number of storeys; by default, the structure's."""
+    occupants: _Occupants | None = None
+    """People inside at the peak."""
+    occupied_fraction: Fraction = OCCUPIED_FRACTION
+    """Share of the time that they are inside. For the rest, the building is empty."""
+
+
+class HazardSection(Settings):
+    """How often the site is shaken."""
+
+    imt: str | None = None
+    """The intensity measure, PGA or such as SA(0.42); by default, Sa at the structure's period."""
+    curve: File | None = None
+    """Table of im in g, with annual_rate, return_period or probability."""
+    years: Positive | None = None
+    """The time in which the curve's probabilities apply."""
+
+
+class MotionsSection(Settings):
+    """The ground motions."""
+
+    records: Annotated[Annotated[File, VALUE] | Annotated[Simulation, TABLE], EITHER]
+    """Table of motion, file_1 and file_2; or the settings of simulated motions."""
+    method: Literal["as-recorded", "scale"] | None = None
+    """How records become motions; by default, scale when there are levels."""
+    levels: Annotated[list[_Level], Field(min_length=1), DISTINCT] | None = None
+    """Intensities in g to scale to."""
+    per_level: int | None = Field(default=None, ge=1)
+    """Motions at each level; by default, all that qualify."""
+    max_factor: float = Field(default=MAX_FACTOR, ge=1)
+    """A record that needs a larger scale factor is discarded."""
+    unit: str | None = None
+    """Unit of acceleration of plain-column records that state none."""
+    time_step: Positive | None = None
+    """Time step in s of one-column records."""
+
+
+class StructureSection(Settings):
+    """The structural model."""
+
+    stick: File
+    """Table of storey, height, mass, stiffness, yield_force and hardening, with units."""
+    hysteresis: Literal["bilinear"] = "bilinear"
+    """The storeys' force-drift rule, with kinematic hardening."""
+    damping: float = Field(default=0.05, ge=0, lt=1)
+    """Rayleigh damping ratio of modes 1 and 3, on the initial stiffness."""
+
+
+class DamageSection(Settings):
+    """Damage to components, and its repair."""
+
+    library: list[LibrarySource] = Field(min_length=1)
+    """Built-in libraries by name, and your own files or folders. A later entry replaces an earlier one."""
+    realizations: int = Field(default=10_000, ge=1, le=10_000_000)
+    """Realizations of damage and repair for each motion."""
+
+
+class VulnerabilitySection(Settings):
+    """An outcome given directly as a function of intensity. A trait that is not set follows from its name."""
+
+    outcome: str = Field(min_length=1)
+    """Its name, such as repair_cost."""
+    unit: str = Field(min_length=1)
+    """Its unit, such as USD."""
+    file: File
+    """Table of im in g, and the mean and cov of the lognormal outcome."""
+    discounted: bool | None = None
+    """Whether the discount rate applies."""
+    needs_occupants: bool | None = None
+    """Whether it is zero when the building is empty."""
+    whole: bool | None = None
+    """Whether it is a count."""
+    additive: bool | None = None
+    """Whether its sum over several earthquakes means something."""
+
+
+class EvacuationSection(Settings):
+    """People leaving the building. With no motions it is a drill."""
+
+    plan: File
+    """The floors, as GeoJSON in metres."""
+    occupants: _Occupants | None = None
+    """People to evacuate; by default, the building's."""
+    runs: int = Field(default=20, ge=1, le=100_000)
+    """Evacuations for each motion."""
+    delay: Annotated[Annotated[_Delay, VALUE] | Annotated[Weibull, TABLE], EITHER] = DELAY
+    """Pre-evacuation time in s: one value, or a Weibull distribution."""
+    speed: Annotated[Annotated[_Speed, VALUE] | Annotated[Weibull, TABLE], EITHER] = SPEED
+    """Normal walking speed in m/s: one value, or a Weibull distribution."""
+    behaviour: Behaviour = Behaviour()
+    """Stress, health and the factors on speed."""
+    crowd: Crowd = Crowd()
+    """Collision avoidance."""
+
+
+class RiskSection(Settings):
+    """Outcomes over time."""
+
+    years: Annotated[list[_Years], Field(min_length=1, max_length=100), DISTINCT] = Field(default=[50.0])
+    """The lifetimes to report."""
+    discount_rate: float = Field(default=0.0, ge=0, le=0.25)
+    """Continuous real rate a year, such as 0.04. It applies to costs, never to people."""
+
+
+class Study(Settings):
+    """A quakerisk study. It runs the stages that it has sections for."""
+
+    format: Literal[1]
+    """The version of this file's format."""
+    title: str = ""
+    """The report's title."""
+    seed: int = 0
+    """Fixes every random draw."""
+    building: BuildingSection = BuildingSection()
+    hazard: HazardSection = HazardSection()
+    motions: MotionsSection | None = None
+    structure: StructureSection | None = None
+    damage: DamageSection | None = None
+    vulnerability: list[VulnerabilitySection] = Field(default_factory=list)
+    evacuation: EvacuationSection | None = None
+    risk: RiskSection = RiskSection()

@@ -1,0 +1,117 @@
+"""Each outcome integrated over the hazard, and followed through the building's life."""
+
+import math
+
+import numpy as np
+
+from quakerisk.core.arrays import Floats
+from quakerisk.core.errors import warn
+from quakerisk.hazard import HazardCurve
+from quakerisk.risk import (
+    AnnualRisk,
+    Distribution,
+    Vulnerability,
+    accumulated,
+    annual_risk,
+    maximum,
+    simulate_lifetimes,
+)
+from quakerisk.risk.annual import edge_shares
+from quakerisk.risk.lifetime import Accumulated
+from quakerisk.risk.simulation import disagreement
+from quakerisk.study.findings import QUANTILES, Findings
+from quakerisk.study.schema import Study
+
+_MOST_FROM_ABOVE = 0.10  # of an annual mean
+_MOST_FROM_LOWEST = 0.02
+_DISAGREEMENT = 5.0  # standard errors
+_POINTS = 200  # on a curve
+_RAREST = 1e-6  # of an outcome's total rate, where its exceedance curve ends
+
+
+def run_risk(curve: HazardCurve, study: Study, findings: Findings) -> None:
+    # A drill stands at intensity zero, and is no earthquake.
+    vulnerabilities = [vulnerability for vulnerability in findings.vulnerabilities if vulnerability.im[0] > 0]
+    fraction = study.building.occupied_fraction
+    if (
+        any(v.outcome.needs_occupants for v in vulnerabilities)
+        and "occupied_fraction" not in study.building.model_fields_set
+    ):
+        warn(
+            f"the building is taken to be occupied {fraction:.0%} of the time, as an office is. "
+            "Set occupied_fraction under [building]."
+        )
+    for vulnerability in vulnerabilities:
+        risk = annual_risk(curve, vulnerability, occupied_fraction=fraction)
+        name, unit = risk.outcome.name, risk.outcome.unit
+        if risk.outcome.additive:
+            findings.add("annual", [(name, unit, risk.mean, _check_range(curve, vulnerability))])
+        values = _exceedance_values(risk)
+        findings.add(
+            "exceedance", ((name, unit, *point) for point in zip(values, risk.exceedance(values), strict=True))
+        )
+        for years in study.risk.years:
+            _add_lifetime(risk, years, study, findings)
+
+
+def _check_range(curve: HazardCurve, vulnerability: Vulnerability) -> float:
+    lowest, above = edge_shares(curve, vulnerability)
+    label, im = vulnerability.outcome.label, vulnerability.im
+    if above > _MOST_FROM_ABOVE:
+        warn(
+            f"{above:.0%} of the annual mean of {label} comes from shaking above the highest level, "
+            f"{im[-1]:.3g} g, where "
+            "the outcome is held at that level's. The true mean is likely higher: add stronger levels."
+        )
+    if lowest > _MOST_FROM_LOWEST:
+        warn(
+            f"{label} is already {vulnerability.means[0]:,.3g} {vulnerability.outcome.unit} on average at the lowest "
+            f"level, {im[0]:.3g} g, and weaker shaking is counted as harmless. The true mean is higher: "
+            "add weaker levels."
+        )
+    return above
+
+
+def _points(top: float, whole: bool) -> Floats:
+    values = np.linspace(0, top, _POINTS + 1)
+    return np.unique(np.ceil(values) if whole else values)
+
+
+def _exceedance_values(risk: AnnualRisk) -> Floats:
+    if not risk.values.size:
+        return np.zeros(1)
+    each = Distribution(risk.values, risk.rates / risk.rates.sum())
+    top = each.quantile(1 - _RAREST)
+    low = np.geomspace(max(each.quantile(0.001), 1e-4 * top), top, _POINTS // 2)
+    values = np.concatenate([_points(top, False), low])
+    return np.unique(np.floor(values) if risk.outcome.whole else [float(f"{value:.4g}") for value in values])
+
+
+def _add_lifetime(risk: AnnualRisk, years: float, study: Study, findings: Findings) -> None:
+    period = {"years": years, "discount_rate": study.risk.discount_rate}
+    sums, maxima = simulate_lifetimes(risk, years=years, discount_rate=study.risk.discount_rate, seed=study.seed)
+    measures: dict[str, tuple[Accumulated | Distribution, Floats]] = {"maximum": (maximum(risk, **period), maxima)}
+    if risk.outcome.additive:
+        measures = {"accumulated": (accumulated(risk, **period), sums)} | measures
+    for measure, (distribution, sample) in measures.items():
+        row = years, risk.outcome.name, risk.outcome.unit, measure
+        quantiles = {probability: distribution.quantile(probability) for probability in QUANTILES}
+        p_zero = math.exp(-years * risk.rates.sum())
+        findings.add("lifetime", [(*row, distribution.mean, distribution.std, *quantiles.values(), p_zero)])
+        top = distribution.quantile(1 - 0.005 * max(1 - p_zero, 1e-4))
+        values = _points(top, risk.outcome.whole and not risk.outcome.discounted)
+        findings.add("lifetime_cdf", ((*row, *point) for point in zip(values, distribution.cdf(values), strict=True)))
+
+        agrees = disagreement(sample, quantiles) <= _DISAGREEMENT
+        simulated = (
+            sample.mean(),
+            distribution.std / math.sqrt(sample.size),
+            quantiles[0.9],
+            Distribution.of(sample).quantile(0.9),
+        )
+        findings.add("lifetime_check", [(*row, distribution.mean, *simulated, sample.size, agrees)])
+        if not agrees:
+            warn(
+                f"the {measure} {risk.outcome.label} in {years:g} years disagrees with its check by simulation. "
+                "Do not rely on its percentiles; see lifetime_check.csv."
+            )
