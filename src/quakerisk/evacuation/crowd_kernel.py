@@ -24,6 +24,7 @@ class Scratch(NamedTuple):
     planes: Floats
     spare: Floats
     chosen: Floats  # each person's next velocity
+    track: Floats  # positions by step, person and axis, for as many steps as it holds
 
 
 @kernel
@@ -189,6 +190,9 @@ def simulate(
             for i in scratch.inside[:remaining]:
                 look_around(i, time, events, exposure, grid, people, bodies, rules)
         progress, wake = _step(time, remaining, grid, walls, people, bodies, near, rules, scratch)
+        if step < scratch.track.shape[0]:
+            for i in scratch.inside[:remaining]:
+                scratch.track[step, i, 0], scratch.track[step, i, 1] = bodies.x[i], bodies.y[i]
         remaining = _still_inside(people, scratch.inside, remaining)
         step += 1
         if time - progress > GRIDLOCK:  # also when nobody walks: skip to the next thing that happens

@@ -51,6 +51,20 @@ def evacuate(
     `damage_times` has a row for each of `scene.plan.components`: the seconds at which it is moderately damaged and
     at which it collapses, infinite for never. Without it the evacuation is a drill.
     """
+    return traced(scene, occupants, seed, damage_times, delay, speed, steps=0)[0]
+
+
+def traced(
+    scene: Scene,
+    occupants: int,
+    seed: int,
+    damage_times: Floats | None,
+    delay: float | Weibull,
+    speed: float | Weibull,
+    *,
+    steps: int,
+) -> tuple[Evacuation, Floats]:
+    """Also the atlas positions after each of the first `steps`: NaN once out, and while nobody moves."""
     bodies, near = place_people(scene, occupants, seed=seed)
     positions = np.column_stack([bodies.x, bodies.y])[:occupants]
     has_route = np.isfinite(scene._grid.routes[scene._atlas.cells_at(positions), 2])
@@ -72,11 +86,12 @@ def evacuate(
         anchor=positions.copy(),
     )
     planes = np.zeros((2, np.diff(scene._walls.first).max() + 2 * scene.crowd.neighbours, 3))
-    scratch = Scratch(np.arange(occupants), planes[0], planes[1], np.zeros((occupants, 2)))
+    track = np.full((steps, occupants, 2), np.nan)
+    scratch = Scratch(np.arange(occupants), planes[0], planes[1], np.zeros((occupants, 2)), track)
     grid = scene._grid._replace(flags=scene._grid.flags.copy())
     simulate(grid, scene._walls, scene._exposure, events, people, bodies, near, _rules(scene, seed), scratch)
     exit_time = np.where(np.isfinite(people.exit_time), people.exit_time, np.nan)
-    return Evacuation(exit_time, people.hit, people.panicked, has_route, *scene._locate(positions))
+    return Evacuation(exit_time, people.hit, people.panicked, has_route, *scene._locate(positions)), track
 
 
 def place_people(scene: Scene, occupants: int, *, seed: int) -> tuple[Bodies, Neighbours]:

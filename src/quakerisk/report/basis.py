@@ -58,7 +58,7 @@ def record_section(inputs: Inputs, results: Results) -> Section:
     versions = ", ".join(f"{name} {version}" for name, version in results.record["versions"].items())
     paragraph = (
         f"Made with {versions}, and seed {results.record['seed']}. "
-        "Every number here is in the tables beside this report."
+        "The full results are in the tables beside this report."
     )
     return Section("Record", [paragraph], listings=listings)
 
@@ -92,7 +92,7 @@ def _overview(inputs: Inputs, results: Results) -> Iterator[tuple[str, str]]:
         kind = "simulated" if motions.simulated.any() else "recorded"
         how = "as recorded"
         if study.motions.levels:
-            how = f"scaled by at most {number(motions.scale_factor.max(), 2)} to {len(inputs.levels)} levels"
+            how = f"scaled to {len(inputs.levels)} levels by factors of up to {number(motions.scale_factor.max(), 2)}"
         span = f"{inputs.imt.name} from {number(motions.im.min())} to {number(motions.im.max())} g"
         yield "Motions", f"{len(motions)} motions from {motions.motion.nunique()} {kind} pairs, {how}; {span}."
     if inputs.stick:

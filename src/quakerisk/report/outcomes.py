@@ -8,7 +8,7 @@ from quakerisk.core.outcome import Outcome
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import axis, band, chart, line, ramp, spread
 from quakerisk.report.shaking import intensity_axis
-from quakerisk.report.wording import heading, label, number, outcomes_of, percent
+from quakerisk.report.wording import amount, heading, label, number, outcomes_of, percent
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
 
@@ -53,7 +53,7 @@ def _against_intensity(inputs: Inputs, rows: pd.DataFrame, outcome: Outcome) -> 
     traces = [line(rows.im, rows["mean"], "Mean", mode="lines+markers")]
     if not outcome.yes_or_no:
         traces.append(band(rows.im, rows.p10, rows.p90, "10% to 90%"))
-    caption = f"The mean's Monte Carlo error is at most {number(rows.mean_error.max(), 2)} {outcome.unit}."
+    caption = f"The mean's Monte Carlo error is at most {amount(rows.mean_error.max(), outcome.unit)}."
     return Figure(
         heading(outcome),
         caption if rows.mean_error.max() > 0 else "",
@@ -92,7 +92,7 @@ def risk_sections(results: Results) -> Iterator[Section]:
         if outcome.additive
         for row in _of(results["annual"], outcome).to_dict("records")
     ]
-    listings = [Listing("Annual means", ["Outcome", "Unit", "Mean", "From above the highest level"], annual, 2)]
+    listings = [Listing("Annual means", ["Outcome", "Unit", "Mean", "From above the top level"], annual, 2)]
     figures = [_exceedance(_of(results["exceedance"], outcome), outcome) for outcome in drawn]
     yield Section("Risk in any one year", (), figures, listings if annual else [])
 
@@ -138,7 +138,7 @@ def _lifetime(rows: pd.DataFrame, outcome: Outcome) -> Figure:
     return Figure(
         heading(outcome),
         caption,
-        chart(traces, _axis(outcome), axis("Chance of no more", range=[0, 1.02], tickformat=".0%")),
+        chart(traces, _axis(outcome), axis("Chance of this much or less", rangemode="normal", tickformat=".3~%")),
     )
 
 
