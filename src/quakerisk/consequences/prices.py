@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from quakerisk.core import units
-from quakerisk.core.errors import located
+from quakerisk.core.errors import listed, located
 from quakerisk.damage.fragility import Family
 from quakerisk.damage.fragility_file import read_scatter
 from quakerisk.damage.library import Entry, Library
@@ -54,6 +54,11 @@ def _price(entry: Entry, states: int) -> Price:
         raise entry.error("DV-Unit is empty.", "Write the unit of the consequence, such as USD_2011.")
     with located(entry.table.path, entry.table.place(entry.row)):
         size = float(match[1] or 1) * units.size_of(match[2], dimension)
+    given = entry.numbered("ds")
+    if given and given[-1] > states and not entry.built_in:
+        raise entry.error(f"it has a DS{given[-1]}, but the component has {states} damage states.", "Renumber them.")
+    if free := [f"DS{state}" for state in range(1, states + 1) if state not in given]:
+        entry.doubt(f"there is nothing for {listed(free)}, which is taken as 0.")
     by_state = tuple(_unit_consequence(entry, f"DS{state}") for state in range(1, states + 1))
     return Price(entry.text("DV-Unit"), dimension, size, per, by_state)
 
@@ -62,8 +67,13 @@ def _unit_consequence(entry: Entry, prefix: str) -> UnitConsequence:
     column = f"{prefix}-Theta_0"
     if "|" in entry.text(column):
         medians, quantities = (entry.numbers(column, part, ",") for part in entry.text(column).split("|", 1))
+    elif "," in entry.text(column) and entry.table.commas_separate:
+        cause = f"{column} is '{entry.text(column)}', which may be a list without its quantities."
+        raise entry.error(cause, "Write one number with no comma, or medians at rising quantities: '90,60|1,10'.")
     elif (median := entry.number(column)) is not None:
         medians, quantities = (median,), (0.0,)
+    elif entry.text(f"{prefix}-Family") or entry.text(f"{prefix}-Theta_1"):
+        raise entry.error(f"{column} is empty.", "Give the median, or 0 if this state costs nothing.")
     else:
         return UnitConsequence()
     if len(medians) != len(quantities) or min(medians) < 0 or list(quantities) != sorted(quantities):

@@ -54,6 +54,7 @@ _UNITS: dict[Dimension, dict[str, float]] = {
 }
 
 _SPELLINGS = (
+    (r"kips(?!2|\^)", "kip"),
     (r"[\s^*·]", ""),
     ("²", "2"),
     (r"seconds?|secs?", "s"),
@@ -61,7 +62,6 @@ _SPELLINGS = (
     (r"years?|yrs", "yr"),
     (r"^(per|/)yr$|^yr-1$", "1/yr"),
     (r"inch(es)?", "in"),
-    (r"kips", "kip"),
     (r"^(m|cm|mm|ft|in)ps(2?)$", r"\1/s\2"),
 )
 

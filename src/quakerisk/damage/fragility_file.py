@@ -1,7 +1,6 @@
 """A library's row as a fragility."""
 
 import math
-import re
 from typing import cast
 
 from quakerisk.core import units
@@ -12,7 +11,7 @@ from quakerisk.damage.library import Entry
 
 _DEMANDS = read_coefficients("quakerisk.damage", "demands.toml")
 _KINDS = {name.lower(): kind for name, kind in _DEMANDS["kinds"].items()}
-_LARGEST_DRIFT = 0.5  # a median above this is a percentage
+_LARGEST_DRIFT = 0.24  # a median above this is a percentage
 
 
 def read_fragility(entry: Entry) -> Fragility:
@@ -25,18 +24,15 @@ def read_fragility(entry: Entry) -> Fragility:
         raise entry.error("Demand-Type is empty.", "Write one such as 'Peak Interstory Drift Ratio'.")
     kind = _KINDS.get(name.strip().lower(), name.strip())
     size = _unit_size(entry, kind)
-    numbers = sorted(
-        {
-            int(match[1])
-            for column in entry.table.columns
-            if (match := re.match(r"ls(\d+)_", column)) and entry.text(column)
-        }
-    )
+    numbers = entry.numbered("ls")
     if not numbers or numbers != list(range(1, len(numbers) + 1)):
         raise entry.error("its limit states do not run from LS1 without a gap.", "Fill in LS1, then LS2, and so on.")
     limit_states = tuple(_limit_state(entry, f"LS{number}", size) for number in numbers)
-    if kind == "PID" and limit_states[0].median > _LARGEST_DRIFT:
-        raise entry.error(f"a drift ratio of {limit_states[0].median:g} is not possible.", "Write 0.67% as 0.0067.")
+    medians = [limit.median for limit in limit_states]
+    if kind == "PID" and max(medians) > _LARGEST_DRIFT:
+        raise entry.error(f"a drift ratio of {max(medians):g} is not possible.", "Write 0.67% as 0.0067.")
+    if medians != sorted(medians):
+        entry.doubt("a later limit state has a lower median than an earlier one, which is then seldom seen.")
 
     directional = entry.flag("Demand-Directional", default=True)
     offset, factor = entry.number("Demand-Offset") or 0.0, entry.number("Demand-Factor")

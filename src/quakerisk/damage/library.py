@@ -1,10 +1,11 @@
 """Component libraries in the CSV layout of simcenter-dlml. An entry is checked when it is used."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from quakerisk.core.errors import InputError, listed, located, nearest
+from quakerisk.core.errors import InputError, listed, located, nearest, warn
 from quakerisk.tables.files import untracked
 from quakerisk.tables.numbers import parse_number
 from quakerisk.tables.table import Table, read_table
@@ -25,6 +26,7 @@ class Entry:
 
     table: Table
     row: int
+    built_in: bool
 
     @property
     def id(self) -> str:
@@ -50,6 +52,16 @@ class Entry:
         if text not in ("", "0", "1", "0.0", "1.0", "true", "false"):
             raise self.error(f"{column} is '{self.text(column)}'.", "Write 0 or 1.")
         return text in ("1", "1.0", "true") if text else default
+
+    def numbered(self, prefix: str) -> list[int]:
+        """The limit states (prefix ls) or damage states (ds) that the row says anything about."""
+        matches = (re.match(rf"{prefix}(\d+)_(family|theta|damage)", column) for column in self.table.columns)
+        return sorted({int(match[1]) for match in matches if match and self.text(match.string)})
+
+    def doubt(self, message: str) -> None:
+        """Warn of something unusual in a user's own row."""
+        if not self.built_in:
+            warn(f"{self.id}: {message}", self.table.path)
 
     def error(self, cause: str, remedy: str) -> InputError:
         return self.table.error(self.row, f"{self.id}: {cause}", remedy)
@@ -84,7 +96,7 @@ def read_library(sources: Sequence[str | Path]) -> Library:
             for row, name in enumerate(table.texts("ID")):
                 if name in entries:
                     raise table.error(row, f"{name} appears twice.", "Keep one row.")
-                entries[name] = Entry(table, row)
+                entries[name] = Entry(table, row, source in BUILT_IN)
             (fragilities if "Demand-Type" in table else consequences).update(entries)
     return Library(tuple(Path(source).name for source in sources), fragilities, consequences)
 

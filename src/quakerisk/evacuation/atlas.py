@@ -10,10 +10,10 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from quakerisk.core.arrays import Floats, Integers
-from quakerisk.evacuation.plan import Feature, Plan
+from quakerisk.evacuation.plan import Plan
 from quakerisk.evacuation.settings import Crowd
+from quakerisk.evacuation.stairs import Flight, unroll
 
-APRON = 1.4  # m by which a stair's strip runs on at each end, so that its end walls slow nobody
 _MOST_CELLS = 4e7
 _SHIFT = 1e-6 * math.pi  # m; keeps cell centres off the round coordinates at which two polygons meet
 
@@ -33,31 +33,31 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Atlas:
-    """A stair's own coordinates run along its centre line from its first point, and across it."""
+    """`shape` is the grid's rows and columns, of side `cell` in m."""
 
     cell: float
     shape: tuple[int, int]
     floors: dict[int, Sheet]
-    stairs: list[tuple[Feature, Sheet]]
+    stairs: list[tuple[Flight, Sheet]]
 
     @classmethod
     def of(cls, plan: Plan, crowd: Crowd) -> Self:
-        nothing = shapely.GeometryCollection()
-        parts = [
-            (plan.area(floor), plan.union("obstacle", floor=floor), plan.union("partition", floor=floor))
-            for floor in plan.floors
-        ]
-        for stair in plan.of("stair"):
-            strip = shapely.box(-APRON, -stair.width / 2, stair.geometry.length + APRON, stair.width / 2)
-            parts.append((strip, nothing, nothing))
+        areas = {floor: plan.area(floor) for floor in plan.floors}
+        inside = {
+            floor: (area.difference(plan.union("obstacle", floor=floor)), plan.union("partition", floor=floor))
+            for floor, area in areas.items()
+        }
+        flights = [unroll(plan, stair, inside, crowd) for stair in plan.of("stair")]
+        parts = [(area, *inside[floor]) for floor, area in areas.items()]
+        parts += [(flight.free, flight.free, flight.partitions) for flight in flights]
 
         gap = math.ceil((crowd.neighbour_distance + 0.5) / crowd.cell)
         sheets, rows, columns = [], gap, 0
-        for area, furniture, partitions in parts:
+        for area, free, partitions in parts:
             west, south, east, north = area.bounds
             offset = gap * crowd.cell - west + _SHIFT, rows * crowd.cell - south + _SHIFT / 2
             near = partitions.intersection(area.envelope.buffer(0.1))
-            placed = (translate(geometry, *offset) for geometry in (area, area.difference(furniture), near))
+            placed = (translate(geometry, *offset) for geometry in (area, free, near))
             sheets.append(Sheet(offset, *placed))
             rows += math.ceil((north - south) / crowd.cell) + gap
             columns = max(columns, math.ceil((east - west) / crowd.cell) + 2 * gap)
@@ -69,7 +69,7 @@ class Atlas:
                 f"Check that its coordinates are in metres. At most {_MOST_CELLS:.0g} cells fit.",
             )
         floors = dict(zip(plan.floors, sheets, strict=False))
-        return cls(crowd.cell, (rows, columns), floors, list(zip(plan.of("stair"), sheets[len(floors) :], strict=True)))
+        return cls(crowd.cell, (rows, columns), floors, list(zip(flights, sheets[len(floors) :], strict=True)))
 
     @property
     def sheets(self) -> list[Sheet]:

@@ -2,20 +2,25 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from quakerisk.core.arrays import Bits, Flags, Integers
+from quakerisk.core.arrays import Bits, Flags, Floats, Integers
 from quakerisk.core.errors import listed, warn
-from quakerisk.evacuation.atlas import Atlas
+from quakerisk.evacuation.atlas import Atlas, Sheet
 from quakerisk.evacuation.plan import Feature, Plan
 from quakerisk.evacuation.settings import Behaviour
 from quakerisk.evacuation.sight_kernel import cast
+from quakerisk.evacuation.stairs import Mouth, as_complex, as_points
 from quakerisk.evacuation.state_kernel import CEILING_DEBRIS, PARTITION_DEBRIS, Exposure
 from quakerisk.evacuation.walls import index_walls
 
-_SPACING = 0.5  # m between the points at which a component may be seen
+_SPACING = 1.0  # m between the points at which a component may be seen
+_MOST_VIEWPOINTS = 200  # on one panel
+_FACE = 0.02  # m from a partition's line to its face
 _THICKEST_WALL = 1.0  # m
 
 
@@ -66,27 +71,46 @@ def _viewpoints(atlas: Atlas, component: Feature, clear: Flags) -> Integers:
     if component.kind == "ceiling":
         cells = atlas.cells_in(geometry.intersection(sheet.area.envelope))
         cells = cells[clear[cells]]
-        # One cell in each square of the spacing, or fewer on a large panel.
-        squares = np.floor(atlas.centres(cells) / max(2 * _SPACING, math.sqrt(geometry.area / 200)))
-        ranked = np.argsort(np.abs((atlas.centres(cells) / (2 * _SPACING)) % 1 - 0.5).sum(axis=1), kind="stable")
-        return np.asarray(cells[ranked][np.unique(squares[ranked] @ [1, 1e6], return_index=True)[1]])
-    start, end = shapely.get_coordinates(geometry)[[0, -1]]
-    count = math.ceil(geometry.length / (2 * _SPACING))
-    # The ends are left out: there a face may reach past the wall that it abuts, into the next room.
-    along = start + np.outer((np.arange(count) + 0.5) / count, end - start)
-    normal = (end - start)[::-1] * [-1, 1] / geometry.length
-    steps = np.arange(atlas.cell, _THICKEST_WALL / 2 + 2 * atlas.cell, atlas.cell / 2)
+        squares = atlas.centres(cells) / max(_SPACING, math.sqrt(geometry.area / _MOST_VIEWPOINTS))
+        return _best_of_each(cells, np.floor(squares) @ [1, 1e6], np.abs(squares % 1 - 0.5).sum(axis=1))
+    start, end = as_complex(shapely.get_coordinates(geometry)[[0, -1]])
     found = []
-    for side in (normal, -normal):
-        cells = atlas.cells_at((along[:, None] + np.outer(steps, side)).reshape(-1, 2)).reshape(count, -1)
-        first = cells[np.arange(count), clear[cells].argmax(axis=1)]
-        found.append(first[clear[first]])
+    for side in _beside(sheet, geometry, _THICKEST_WALL / 2 + 2 * atlas.cell):
+        cells = atlas.cells_in(side)
+        cells = cells[clear[cells]]
+        local = (as_complex(atlas.centres(cells)) - start) / (end - start) * geometry.length
+        along = local.real * math.ceil(geometry.length / _SPACING) / geometry.length
+        found.append(_best_of_each(cells, np.floor(along), 4 * np.abs(local.imag) + np.abs(along % 1 - 0.5)))
     return np.concatenate(found)
+
+
+def _best_of_each(cells: Integers, group: Floats, penalty: Floats) -> Integers:
+    ranked = np.argsort(penalty, kind="stable")
+    return np.asarray(cells[ranked][np.unique(group[ranked], return_index=True)[1]])
+
+
+def _beside(sheet: Sheet, partition: BaseGeometry, width: float) -> Iterator[BaseGeometry]:
+    """The floor within `width` of each face, as far as the next wall. The partition may be drawn inside a wall."""
+    start, end = as_complex(shapely.get_coordinates(partition)[[0, -1]])
+    count = math.ceil(4 * partition.length / _SPACING)
+    feet = start + (end - start) * (np.arange(count) + 0.5) / count
+    for side in (1j, -1j):
+        outward = side * (end - start) / partition.length
+        strip = Mouth((start + end) / 2, outward).strip(_FACE, max(width, 2 * _FACE), partition.length)
+        others = sheet.partitions.intersection(strip.buffer(_FACE / 2)).buffer(1e-3)
+        rooms = shapely.get_parts(sheet.area.intersection(strip).difference(others))
+        rooms = rooms[shapely.area(rooms) > 0]
+        if rooms.size > 1:
+            rays = shapely.linestrings(np.stack([as_points(feet), as_points(feet + width * outward)], axis=1))
+            distances = shapely.distance(shapely.points(as_points(feet)), shapely.intersection(rays, rooms[:, None]))
+            rooms = rooms[np.unique(np.nanargmin(distances[:, ~np.isnan(distances).all(axis=0)], axis=0))]
+        yield shapely.union_all(rooms)
 
 
 def _fall_zone(atlas: Atlas, component: Feature, debris_width: float) -> Integers:
     sheet = atlas.floors[component.floor]
-    zone = sheet.place(component.geometry)
-    if component.kind == "partition":
-        zone = zone.buffer(debris_width, cap_style="flat")
-    return atlas.cells_in(zone.intersection(sheet.area.envelope))
+    geometry = sheet.place(component.geometry)
+    if component.kind == "ceiling":
+        return atlas.cells_in(geometry.intersection(sheet.area.envelope))
+    sides = _beside(sheet, geometry, debris_width) if debris_width else ()
+    return np.concatenate([np.zeros(0, dtype=np.int64), *map(atlas.cells_in, sides)])

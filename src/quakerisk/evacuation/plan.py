@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from quakerisk.core.errors import InputError
 
 Kind = Literal["walkable", "obstacle", "start", "exit", "stair", "partition", "ceiling"]
-_SEAM = 0.005  # m; polygons that were meant to touch may be twice this apart
+SEAM = 0.005  # m; polygons that were meant to touch may be twice this apart
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ class Plan:
 
     def area(self, floor: int) -> BaseGeometry:
         """The floor within its walls, with its exits and furniture."""
-        joined = self.union("walkable", "exit", floor=floor).buffer(_SEAM, join_style="mitre")
-        return joined.buffer(-_SEAM, join_style="mitre").simplify(1e-6)
+        joined = self.union("walkable", "exit", floor=floor).buffer(SEAM, join_style="mitre")
+        return joined.buffer(-SEAM, join_style="mitre").simplify(1e-6)
 
     def error(self, feature: Feature | None, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, self.path, feature.place if feature else "")

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from quakerisk.core.arrays import Flags, Floats, Integers
-from quakerisk.evacuation.atlas import Atlas
+from quakerisk.evacuation.atlas import Atlas, Sheet
 from quakerisk.evacuation.plan import Plan
 from quakerisk.evacuation.portals import Portal
 from quakerisk.evacuation.routes_kernel import Front, Links, fill_headings, march
@@ -22,15 +23,27 @@ def exit_cells(plan: Plan, atlas: Atlas, passable: Flags, crowd: Crowd) -> Integ
         sheet = atlas.floors[feature.floor]
         polygon = sheet.place(feature.geometry)
         cells = atlas.cells_in(polygon)
-        if not passable[cells].any():
-            # Too thin to stand in: touching it is enough, but not through a wall.
-            cells = atlas.cells_in(polygon.buffer(crowd.radius + 1.5 * crowd.cell))
-            steps = shapely.shortest_line(shapely.points(atlas.centres(cells)), polygon)
-            cells = cells[shapely.covers(sheet.free.buffer(1e-6), steps) & ~shapely.intersects(steps, sheet.partitions)]
+        if polygon.buffer(-crowd.radius / 2 - 0.75 * crowd.cell).is_empty:
+            cells = _threshold(atlas, sheet, polygon, crowd)
         if not passable[cells].any():
             raise plan.error(feature, "nobody fits into this exit.", "Enlarge it, or clear the furniture from it.")
         found.append(cells[passable[cells]])
     return np.unique(np.concatenate(found))
+
+
+def _threshold(atlas: Atlas, sheet: Sheet, door: BaseGeometry, crowd: Crowd) -> Integers:
+    """An exit too thin to stand in is reached by touching it, between its jambs and not through a wall."""
+    corners = shapely.get_coordinates(door.oriented_envelope)
+    middles = (corners[:-1] + corners[1:]) / 2
+    axis = max((shapely.LineString(middles[first::2]) for first in (0, 1)), key=lambda line: line.length)
+    jamb = min(crowd.radius, max(axis.length / 2 - crowd.cell, 0))
+    clear = shapely.LineString([axis.interpolate(jamb), axis.interpolate(axis.length - jamb)])
+    reach = door.area / axis.length / 2 + crowd.radius + 1.5 * crowd.cell
+    cells = atlas.cells_in(clear.buffer(reach, cap_style="flat"))
+    steps = shapely.shortest_line(shapely.points(atlas.centres(cells)), door)
+    return np.asarray(
+        cells[shapely.covers(sheet.free.buffer(1e-6), steps) & ~shapely.intersects(steps, sheet.partitions)]
+    )
 
 
 def find_routes(

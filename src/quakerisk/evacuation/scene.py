@@ -50,12 +50,13 @@ def prepare_scene(plan: Plan, *, behaviour: Behaviour | None = None, crowd: Crow
     # With this margin a person also fits all the way between two neighbouring cells.
     passable = clearance >= math.hypot(crowd.radius, crowd.cell / 2)
     exits = exit_cells(plan, atlas, passable, crowd)
-    portals = find_portals(plan, atlas, passable, crowd.radius)
+    portals = find_portals(atlas, passable, crowd.radius)
     routes, crossing = find_routes(atlas, clearance, passable, exits, portals, crowd)
 
     flags = np.zeros(clearance.size, dtype=np.uint8)
     flags[exits] |= EXIT
-    for stair, sheet in atlas.stairs:
+    for flight, sheet in atlas.stairs:
+        stair = flight.stair
         flags[
             atlas.cells_in(sheet.place(shapely.box(0, -stair.width / 2, stair.geometry.length, stair.width / 2)))
         ] |= STAIR

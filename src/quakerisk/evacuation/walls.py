@@ -15,7 +15,7 @@ from quakerisk.evacuation.walls_kernel import Walls, fill_clearance
 def index_walls(atlas: Atlas, areas: Sequence[BaseGeometry], reach: float) -> tuple[Walls, Floats]:
     """The outlines of `areas` with the atlas's partitions, and the clearance of each cell: 0 outside the areas."""
     outlines = [shapely.boundary(shapely.get_parts(area)) for area in areas]
-    partitions = [shapely.get_parts(sheet.partitions) for sheet in atlas.floors.values()]
+    partitions = [shapely.get_parts(sheet.partitions) for sheet in atlas.sheets]
     lines = shapely.get_parts(np.concatenate([*outlines, *partitions]))
     points, line = shapely.get_coordinates(lines, return_index=True)
     ends = np.stack([points[:-1], points[1:]], axis=1)[(np.diff(line) == 0) & np.diff(points, axis=0).any(axis=1)]

@@ -10,16 +10,26 @@ from quakerisk.core import units
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, located
 from quakerisk.motions.accelerogram import Accelerogram
+from quakerisk.tables.files import read_text
 from quakerisk.tables.numbers import is_number
 from quakerisk.tables.rows import Row, readings
 from quakerisk.tables.table import Table
 
+_STEP = re.compile(
+    r"\b(?:dt|time[ _]step|sampling[ _]interval)(?:_s)?\s*[:=]\s*(\d*\.?\d+(?:e-?\d+)?)(?![\d.]|\s*ms)", re.IGNORECASE
+)
 _JITTER = 0.25  # of a step: times printed with few digits are this uneven, and a missing sample is more
 
 
 def read_columns(path: Path, unit: str | None, time_step: float | None) -> Accelerogram:
     header, table = _split(path)
     stated = _stated_units(header, path)
+    if match := _STEP.search(header):
+        if time_step is not None and not math.isclose(float(match[1]), time_step, rel_tol=1e-3):
+            raise InputError(
+                f"the header's time step is {match[1]} s, but {time_step:g} s was set.", "Make the two agree."
+            )
+        time_step = float(match[1])
     unit = _agreed_unit(stated.get("acceleration"), unit, path)
     acceleration = table.numbers("acceleration", "acceleration", unit=unit)
     if "time" in table:
@@ -53,9 +63,11 @@ def _split(path: Path) -> tuple[str, Table]:
     table.require(
         np.array([len(row.cells) == len(names) for row in rows]),
         "a plain record has the same one or two columns on every line.",
-        "Give time and acceleration, or acceleration alone, for one component in each file.",
+        "The formats are PEER AT2, and plain columns with one component in each file. Convert any other to these.",
     )
-    return " ".join(cell for row in above for cell in row.cells), table
+    if path.suffix.lower() == ".xlsx":
+        return " ".join(cell for row in above for cell in row.cells), table
+    return "\n".join(read_text(path).split("\n")[: rows[0].line - 1]), table
 
 
 def _stated_units(header: str, path: Path) -> dict[str, str]:
@@ -67,6 +79,9 @@ def _stated_units(header: str, path: Path) -> dict[str, str]:
             raise InputError(f"the header's unit, {word}, is not an acceleration.", "Give accelerations.", path)
         if dimension := units.dimension_of(word):
             stated[dimension] = word
+    for word in re.findall(r"\b(?:units?|unidades)\s*[:=]\s*([^\s,;]+)", header, re.IGNORECASE):
+        if units.dimension_of(word) != "time":
+            stated["acceleration"] = word
     return stated
 
 

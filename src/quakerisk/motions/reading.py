@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from quakerisk.core.errors import InputError, Problems, located
+from quakerisk.core.errors import InputError, Problems, listed, located, warn
 from quakerisk.motions.accelerogram import Accelerogram, Motion
 from quakerisk.motions.at2 import is_at2, parse_at2
 from quakerisk.motions.columns import read_columns
@@ -43,6 +43,12 @@ def read_motions(path: str | Path, *, unit: str | None = None, time_step: float 
         if first and second:
             motions.append(problems.attempt(_pair, table, row, first, second))
     problems.raise_any()
+    if same := [name for row, name in enumerate(names) if table.cell(row, "file_1") == table.cell(row, "file_2")]:
+        warn(f"these motions have one record in both directions: {listed(same)}.", table.path)
+    if (unit or time_step) and all(
+        file.lower().endswith(".at2") for file in table.texts("file_1") + table.texts("file_2")
+    ):
+        warn("unit and time_step were not used: AT2 files state their own.", table.path)
     return [motion for motion in motions if motion]
 
 

@@ -39,8 +39,14 @@ def _of_outcome(results: Results, outcome: Outcome) -> Statement | None:
         sentence = f"{heading(outcome)}: none at any of the intensities that were analysed."
         return Statement(f"{heading(outcome)} in {period}", "0", outcome.unit, sentence)
     if not outcome.additive:
-        sentence = f"The worst {label(outcome)} in {period} is expected to be {mean}. {_odds(row, outcome)}"
-        return Statement(f"Worst {label(outcome)} in {period}", number(row["mean"]), outcome.unit, sentence)
+        worst, lowest = row["mean"] / (1 - row.p_zero), number(levels.im.min())
+        sentence = (
+            f"The chance that shaking above {lowest} g "
+            f"{'finds the building occupied' if outcome.needs_occupants else 'occurs'} in {period} "
+            f"is {percent(1 - row.p_zero)}. If it does, "
+            f"expect a worst {label(outcome)} of {amount(worst, outcome.unit)}."
+        )
+        return Statement(f"Worst {label(outcome)} in {period}, if any", number(worst), outcome.unit, sentence)
     annual = results["annual"].set_index("outcome")["mean"][outcome.name]
     if outcome.yes_or_no:
         chance = percent(1 - row.p_zero)

@@ -161,5 +161,6 @@ def _lifetime_listing(results: Results, outcomes: list[Outcome]) -> Listing:
     note = (
         f"Costs are present values, discounted at {number(100 * rate)}% a year." if rate else "Nothing is discounted."
     )
+    note += " A lifetime with no such earthquake counts as 0." * any(not outcome.additive for outcome in outcomes)
     header = ["Outcome", "Unit", "Years", "Mean", "Std", "10%", "50%", "90%", "Chance of none"]
     return Listing("Lifetime outcomes", header, rows, 2, note)

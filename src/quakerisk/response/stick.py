@@ -15,7 +15,9 @@ from quakerisk.tables.table import read_table
 _POSITIVE: dict[str, Dimension] = {"height": "length", "mass": "mass", "stiffness": "stiffness", "yield_force": "force"}
 _SHORTEST_PERIOD, _LONGEST_PERIOD = 1e-5, 20.0  # s; beyond them a unit is wrong, or the analysis would take hours
 _TALLEST_STOREY = 100.0  # m
-_WEAKEST = 0.01  # base shear strength over weight, below which a unit is probably wrong
+# Outside these a unit is probably wrong.
+_USUAL_STRENGTH = 0.01, 25.0  # base shear strength over weight
+_USUAL_PERIOD = 0.004, 0.3  # s for each metre of height
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,12 @@ def read_stick(path: str | Path, *, damping: float = 0.05) -> Stick:
     table.require((hardening >= 0) & (hardening <= 1), "hardening is not between 0 and 1.", remedy)
     with located(table.path):
         stick = Stick(**{name: values[np.argsort(numbers)] for name, values in columns.items()}, damping=damping)
-    if stick.strength < _WEAKEST:
-        warn(f"the building yields at {stick.strength:.2%} of its weight. Check the unit of yield_force.", table.path)
+    if not _USUAL_STRENGTH[0] <= stick.strength <= _USUAL_STRENGTH[1]:
+        warn(
+            f"the building yields at {stick.strength:.3g} times its weight. Check the units of yield_force and mass.",
+            table.path,
+        )
+    if not _USUAL_PERIOD[0] <= stick.periods[0] / stick.height.sum() <= _USUAL_PERIOD[1]:
+        unusual = f"a period of {stick.periods[0]:.3g} s is unusual for a building {stick.height.sum():.3g} m high."
+        warn(f"{unusual} Check the units of mass and stiffness.", table.path)
     return stick

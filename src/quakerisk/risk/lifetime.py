@@ -99,11 +99,16 @@ class Accumulated:
     def cdf(self, values: ArrayLike) -> Floats:
         """P[sum ≤ value]."""
         at = np.asarray(values, dtype=float)
-        none = math.exp(-self._events.count)
-        if not (self._events.count and at.max() > 0):
-            return np.where(at >= 0, none, 0.0)
-        nodes, below, exact = self._grid(float(at.max()))
-        return np.asarray(np.interp(np.floor(at) if exact else at, nodes, below, left=0.0))
+        result = np.where(at < 0, 0.0, np.where(at > 0, 1.0, math.exp(-self._events.count)))
+        # Chebyshev's inequality leaves nothing beyond this. Small values get a finer grid of their own.
+        pending = (at > 0) & (at < self.mean + 1e8 * self.std)
+        while pending.any():
+            top = float(at[pending].max())
+            nodes, below, exact = self._grid(top)
+            done = pending & (exact | (at >= _RESOLVED * top))
+            result[done] = np.interp(np.floor(at[done]) if exact else at[done], nodes, below)
+            pending = pending & ~done
+        return result
 
     def quantile(self, probability: float) -> float:
         """The smallest value that is not exceeded with this probability, which is below 1."""

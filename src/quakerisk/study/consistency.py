@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from quakerisk.core.errors import InputError, warn
+from quakerisk.core.errors import InputError, listed, warn
 from quakerisk.motions import Simulation
 from quakerisk.study.schema import MotionsSection, Study
 
@@ -41,6 +41,9 @@ def inconsistencies(study: Study) -> Iterator[InputError]:
         yield from _motions(study.motions)
     if study.evacuation and study.motions and not study.damage:
         warn("there is no [damage] section, so the motions do nothing to the evacuation.")
+    idle = sorted(study.evacuation.behaviour.model_fields_set - {"stair_factor"}) if study.evacuation else []
+    if idle and not study.damage:
+        warn(f"without damage, these behaviour settings have no effect: {listed(idle)}.")
 
 
 def _motions(motions: MotionsSection) -> Iterator[InputError]:

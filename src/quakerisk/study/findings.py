@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from quakerisk.core.arrays import Floats
+from quakerisk.core.errors import warn
 from quakerisk.core.outcome import Outcome
 from quakerisk.risk import Distribution, Vulnerability
 
+_FEWEST_SAMPLES = 10
 QUANTILES = (0.1, 0.5, 0.9)
 COLUMNS = {
     "hazard": "site imt im annual_rate",
@@ -48,6 +50,11 @@ class Findings:
     def add_samples(self, outcome: Outcome, samples: dict[float, list[Floats]]) -> None:
         """An outcome from its samples by intensity and motion. The motions of a level count equally."""
         distributions = tuple(Distribution.of(np.concatenate(parts)) for parts in samples.values())
+        if (fewest := min(sum(map(len, parts)) for parts in samples.values())) < _FEWEST_SAMPLES:
+            warn(
+                f"a level has a sample of only {fewest}, too few for its spread and percentiles. "
+                "Add runs or realizations."
+            )
         errors = [_mean_error(parts) for parts in samples.values()]
         self.add_outcome(Vulnerability(outcome, np.array(list(samples)), distributions), errors)
 

@@ -159,7 +159,7 @@ def _components(section: DamageSection, scene: Scene, stick: Stick | None) -> Pl
                 f"this {feature.kind} needs {kind} at level {location}, but the structure has {stick.storeys} storeys."
             )
             raise plan.error(
-                feature, cause, "Number the floors from 1, the ground storey, or add storeys to the structure."
+                feature, cause, "Number the floors from 1, the ground storey, and check the library's Demand-Offset."
             )
     return components
 

@@ -88,10 +88,14 @@ def _risky(column: "pd.Series[str]") -> bool:
 
 def _read_table(path: Path) -> pd.DataFrame:
     try:
-        table = pd.read_csv(io.StringIO(read_text(path)), converters=dict.fromkeys(_TEXT, str))
+        table = pd.read_csv(
+            io.StringIO(read_text(path)), dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""]
+        )
     except ValueError as error:
         raise InputError(f"the table is damaged ({error}).", "Run the study again.", path) from None
-    texts = {name: table[name].str.replace(r"^'(?='*[=+@-].)", "", regex=True) for name in table if name in _TEXT}
+    texts = {
+        name: table[name].fillna("").str.replace(r"^'(?='*[=+@-].)", "", regex=True) for name in table if name in _TEXT
+    }
     return table.assign(**texts)
 
 

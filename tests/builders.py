@@ -1,0 +1,93 @@
+"""Small inputs that several tests share."""
+
+import json
+
+import numpy as np
+import shapely
+
+from quakerisk.evacuation.plan import Feature, Plan
+from quakerisk.motions import Accelerogram, Motion
+
+STOREYS = "storey,height [m],mass [t],stiffness [kN/m],yield_force [kN],hardening\n1,3,100,40000,600,0.05\n"
+CURVE = "im,annual_rate\n0.01,1\n0.1,0.05\n1,0.001\n3,0.00005\n"
+
+
+def box(kind, west, south, east, north, floor=1, **more):
+    return Feature(kind, floor, shapely.box(west, south, east, north), **more)
+
+
+def line(kind, *points, floor=1, **more):
+    return Feature(kind, floor, shapely.LineString(points), **more)
+
+
+def spot(x, y, floor=1):
+    return box("start", x - 0.05, y - 0.05, x + 0.05, y + 0.05, floor)
+
+
+def corridor(*more, length=20):
+    """One person starts at x = 0, and is out at x = `length`."""
+    return Plan((box("walkable", -1, 0, length, 2), box("exit", length, 0, length + 1, 2), spot(0, 1), *more))
+
+
+def geojson(plan):
+    features = []
+    for feature in plan.features:
+        own = {name: getattr(feature, name) for name in ("width", "to_floor", "component") if getattr(feature, name)}
+        properties = {"kind": feature.kind, "floor": feature.floor, **own}
+        features.append({"type": "Feature", "properties": properties, "geometry": feature.geometry.__geo_interface__})
+    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
+def motion(first, second=None, time_step=0.01, name="test"):
+    second = first if second is None else second
+    return Motion(name, (Accelerogram(first, time_step), Accelerogram(second, time_step)))
+
+
+def noise(seed, samples=600, peak=0.3):
+    values = np.random.default_rng(seed).standard_normal(samples) * np.hanning(samples)
+    return values * peak / np.abs(values).max()
+
+
+def earthquake_study(folder):
+    """A whole study that runs in a second or two."""
+    room = (
+        box("walkable", 0, 0, 12, 6),
+        box("exit", 12, 2, 13, 4),
+        box("ceiling", 0, 0, 6, 6),
+        box("ceiling", 6, 0, 12, 6),
+        line("partition", (6, 0), (6, 4)),
+    )
+    files = {
+        "plan.geojson": geojson(Plan(room)),
+        "storeys.csv": STOREYS,
+        "curve.csv": CURVE,
+        "study.toml": """format = 1
+title = "One room"
+seed = 3
+[building]
+occupants = 12
+occupied_fraction = 0.5
+[hazard]
+curve = "curve.csv"
+[motions]
+records = { count = 6, duration = [5, 8] }
+levels = [0.05, 0.8, 2.5]
+per_level = 2
+max_factor = 10
+[structure]
+stick = "storeys.csv"
+[damage]
+library = ["Poulos 2017"]
+realizations = 500
+[evacuation]
+plan = "plan.geojson"
+runs = 4
+[risk]
+years = [10, 50]
+discount_rate = 0.04
+""",
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return folder / "study.toml"

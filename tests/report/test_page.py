@@ -1,0 +1,96 @@
+import pytest
+from builders import corridor, earthquake_study, geojson
+
+import quakerisk
+from quakerisk.report.wording import number
+
+HOSTILE = "</script><img src=x onerror=\"document.title='ran'\"> & co"
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    study = earthquake_study(folder)
+    (folder / "v.csv").write_text("im,mean,cov\n0.1,0,0\n2,10,0.2\n")
+    extra = [{"outcome": HOSTILE, "unit": HOSTILE, "file": folder / "v.csv"}]
+    return folder / "out" / "report.html", quakerisk.run(
+        study, folder / "out", overrides={"title": HOSTILE, "vulnerability": extra}
+    )
+
+
+def opened(browser, path, width=1200):
+    page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+    page.goto(path.as_uri())
+    page.wait_for_selector("body[data-ready]")
+    assert faults == []
+    return page
+
+
+def test_the_answer_comes_first_and_is_that_of_the_tables(browser, report):
+    path, results = report
+    first = opened(browser, path).locator("section").first.inner_text()
+    cost = (
+        results["lifetime"]
+        .query("years == 50 and outcome == 'repair_cost' and measure == 'accumulated'")["mean"]
+        .item()
+    )
+    assert f"expect {number(cost)}% of component value over 50 years, discounted at 4% a year" in first
+    assert "simulated, not recorded" in first
+    assert "assumptions, not measurements" in first
+    assert all(warning[1:] in first for warning in results.warnings)
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_every_figure_is_drawn_and_the_page_fits_its_window(browser, report, width):
+    page = opened(browser, report[0], width)
+    titles = set(page.locator("figure h3").all_inner_texts())
+    assert {
+        "Hazard curve",
+        "Response spectra",
+        "Storey drift",
+        "People injured",
+        "Evacuation curves",
+        "Floor 1",
+    } <= titles
+    assert page.locator(".chart:has(.scatterlayer path)").count() == page.locator(".chart").count() > 12
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_in_print_every_chart_fits_its_column(browser, report):
+    page = opened(browser, report[0])
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 680, "height": 1000})  # A4 within its margins
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.evaluate("charts.every(chart => chart.querySelector('svg').clientWidth <= chart.clientWidth)")
+
+
+def test_the_users_text_is_shown_and_never_run(browser, report):
+    page = opened(browser, report[0])
+    assert page.title() == page.locator("h1").inner_text() == HOSTILE
+    assert page.locator("img").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("sections", "sentence"),
+    [
+        ('[evacuation]\nplan = "corridor.geojson"\noccupants = 1\ndelay = 0\nspeed = 1', "in a drill: 20 s on average"),
+        ('[hazard]\ncurve = "curve.csv"', "once in 475 years"),
+        ('[motions]\nrecords = { count = 1 }\n[structure]\nstick = "storeys.csv"', "The largest storey drift is"),
+        ('[motions]\nrecords = { count = 2 }\n[hazard]\nimt = "PGA"', "2 motions, from 0.02 to 0.6 g"),
+    ],
+)
+def test_a_partial_study_has_an_answer_too(browser, tmp_path, write, sections, sentence):
+    earthquake_study(tmp_path)
+    write("corridor.geojson", geojson(corridor()))
+    quakerisk.run(write("part.toml", f"format = 1\n{sections}"), tmp_path / "out")
+    assert sentence in opened(browser, tmp_path / "out" / "report.html").locator("#answer").inner_text()
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(1374216.9, "1,370,000"), (0.00708, "0.00708"), (99.96, "100"), (0, "0"), (2.5, "2.5")]
+)
+def test_numbers_are_rounded_to_three_digits(value, text):
+    assert number(value) == text

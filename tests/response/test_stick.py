@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from builders import STOREYS, motion, noise
+from scipy import signal
+
+from quakerisk import InputError, InputWarning
+from quakerisk.response import Stick, read_stick, shake
+from quakerisk.response.demands import Demand
+from quakerisk.response.envelopes import Envelopes
+
+G = 9.80665
+
+
+def uniform(storeys, stiffness=4e7, strength=1e12, hardening=0.05, damping=0.05):
+    return Stick(*np.outer([3.0, 1e5, stiffness, strength, hardening], np.ones(storeys)), damping=damping)
+
+
+def test_a_uniform_building_has_its_closed_form_periods():
+    omega = 2 * 20 * np.sin((2 * np.arange(1, 6) - 1) * np.pi / 22)
+    assert uniform(5).periods == pytest.approx(2 * np.pi / omega)
+
+
+def test_an_elastic_building_follows_scipys_exact_solution():
+    stick, ground = uniform(3), noise(4)
+    stiffness = 400 * np.array([[2, -1, 0], [-1, 2, -1], [0, -1, 1.0]])
+    first, _, third = np.sqrt(np.linalg.eigvalsh(stiffness))
+    damping = 0.1 * (first * third * np.eye(3) + stiffness) / (first + third)
+    forces = np.hstack([-stiffness, -damping])
+    dynamics = np.vstack([np.eye(3, 6, 3), forces])
+    observed = np.vstack([(np.eye(3, 6) - np.eye(3, 6, -1) * (np.arange(6) < 3)) / 3, forces / G])
+    time = np.arange(0, 7, 0.001)
+    system = dynamics, -np.repeat([[0], [G]], 3, axis=0), observed, np.zeros((6, 1))
+    _, exact, _ = signal.lsim(system, np.interp(time, 0.01 * np.arange(600), ground), time)
+    peaks = shake(stick, motion(ground)).peaks()
+    found = [peaks[f"{kind}-{storey}-1"] for kind in ("PID", "PFA") for storey in (1, 2, 3)]
+    assert found == pytest.approx(np.abs(exact).max(axis=0), rel=0.006)
+
+
+def test_rigid_building_feels_the_ground_acceleration():
+    ground = 0.3 * np.sin(np.linspace(0, 2 * np.pi, 201)) ** 3
+    assert shake(uniform(2, stiffness=1e12), motion(ground)).peaks()["PFA-2-1"] == pytest.approx(0.3, rel=0.001)
+
+
+def test_a_sudden_load_on_a_plastic_spring_reaches_the_ductility_that_energy_gives():
+    stick = uniform(1, strength=1e5 * G * 0.4, hardening=0.0, damping=0.0)
+    drift = shake(stick, motion(np.full(300, 0.3))).peaks()["PID-1-1"]
+    assert drift * 3 / (1e5 * G * 0.4 / 4e7) == pytest.approx(1 / (2 * (1 - 0.3 / 0.4)), rel=0.005)
+
+
+def test_a_diagonal_wall_feels_the_drift_along_itself():
+    response = shake(uniform(1), motion(noise(1)))
+    peaks = Envelopes.of(response, [Demand("PID", 1, angle) for angle in (0, 45, 135, None)]).peaks
+    assert peaks / peaks[0] == pytest.approx([1, np.sqrt(2), 0, 1], abs=1e-9)
+
+
+@pytest.mark.parametrize(("old", "new"), [("[t]", "[kg]"), ("kN/m", "kN/mm"), ("[kN]", "[MN]"), ("[kN]", "[N]")])
+def test_a_unit_that_is_wrong_by_a_thousand_is_noticed(write, old, new):
+    with pytest.warns(InputWarning, match="Check the units"):
+        read_stick(write("s.csv", STOREYS.replace(old, new)))
+
+
+def test_a_threshold_is_reached_when_the_history_first_passes_it():
+    response = shake(uniform(1), motion(np.array([0, 0.1, -0.3, 0.2, 0.5, 0])))
+    reached = Envelopes.of(response, [Demand("PFA", 0, 0)]).reached(0, np.array([0.099, 0.299, 0.499, 0.6]))
+    assert reached == pytest.approx([0.01, 0.02, 0.04, np.inf])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("\n1,", "\n2,", "not numbered"),
+        ("0.05", "5", "hardening"),
+        (",100,", ",-100,", "mass"),
+        ("kN/m", "N/km", "unit"),
+    ],
+)
+def test_a_wrong_storey_is_refused(write, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read_stick(write("s.csv", STOREYS.replace(old, new)))
