@@ -6,9 +6,9 @@ from quakerisk.core.errors import InputError, InputWarning
 from quakerisk.core.version import __version__
 
 if TYPE_CHECKING:
-    from quakerisk.api import Results, check, run
+    from quakerisk.api import Results, check, compare, run
 
-__all__ = ["InputError", "InputWarning", "Results", "__version__", "check", "run"]
+__all__ = ["InputError", "InputWarning", "Results", "__version__", "check", "compare", "run"]
 
 
 def __getattr__(name: str) -> Any:

@@ -2,17 +2,20 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from quakerisk.core.errors import collect_warnings
+from quakerisk.study.comparison import compare_designs
 from quakerisk.study.inputs import read_inputs
 from quakerisk.study.output import check_folder, write_files
 from quakerisk.study.pipeline import run_stages
 from quakerisk.study.results import RECORD, REPORT, Results, make_record, table_text
 from quakerisk.study.runner import Progress, start_runner
 
-__all__ = ["Results", "check", "run"]
+__all__ = ["Results", "check", "compare", "run"]
 
 
 def run(
@@ -60,3 +63,21 @@ def check(study: str | os.PathLike[str], *, overrides: Mapping[str, object] | No
     with collect_warnings() as warnings:
         read_inputs(Path(study), overrides or {})
     return warnings
+
+
+def compare(
+    designs: Sequence[Results | str | os.PathLike[str]],
+    *,
+    costs: Sequence[float] | None = None,
+    years: float | None = None,
+    discount_rate: float | None = None,
+) -> pd.DataFrame:
+    """Set results, or their folders, beside the first: rows of `design, measure, unit, value`.
+
+    `costs` are what each design costs to build; by default, its study's `construction_cost`. `years` and
+    `discount_rate` are by default the first study's longest lifetime and its rate.
+    """
+    opened = [design if isinstance(design, Results) else Results.read(design) for design in designs]
+    names = [own.record["title"] if given is own else str(given) for given, own in zip(designs, opened, strict=True)]
+    names = [name if names.count(name) == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
+    return compare_designs(dict(zip(names, opened, strict=True)), costs, years, discount_rate)

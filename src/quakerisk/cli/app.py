@@ -54,8 +54,7 @@ def example(
     if name is None:
         print("\n".join(f"{known:20}{entry.summary}" for known, entry in EXAMPLES.items()))
     else:
-        study = copy_example(name, folder or Path(name))
-        print(f"Wrote {study} and its files. Run it with:\n\n    quakerisk run {study} --out results")
+        _invite(copy_example(name, folder or Path(name)))
 
 
 @app.command()
@@ -121,6 +120,76 @@ def records(
     with compilation_notice(), collect_warnings() as warnings:
         write_measures(files, sys.stdout, periods=wanted, damping=damping, unit=unit, time_step=time_step)
     show_warnings(warnings)
+
+
+@app.command()
+def compare(
+    results: Annotated[
+        list[Path], typer.Argument(metavar="RESULTS...", help="Folders of results, the baseline first.")
+    ],
+    cost: Annotated[
+        list[float] | None, typer.Option(help="What a design costs to build; once for each, in order.")
+    ] = None,
+    years: Annotated[float | None, typer.Option(help="The lifetime; by default, the baseline's longest.")] = None,
+    discount_rate: Annotated[float | None, typer.Option(help="By default, the baseline's.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write comparison.csv and a report here.")
+    ] = None,
+) -> None:
+    """Set designs side by side, with net present value and benefit-cost ratio."""
+    from quakerisk import api
+    from quakerisk.report.comparison import comparison_text, save_comparison
+
+    with collect_warnings() as warnings:
+        table = api.compare(results, costs=cost or None, years=years, discount_rate=discount_rate)
+    if out:
+        save_comparison(table, warnings, out)
+    show_warnings(warnings)
+    print(comparison_text(table))
+
+
+@app.command()
+def components(
+    words: Annotated[
+        list[str], typer.Argument(metavar="WORDS...", help="Words that an ID or a description must all hold.")
+    ],
+    library: Annotated[
+        list[str] | None, typer.Option(help="A library's name, file or folder; by default, all built in.")
+    ] = None,
+) -> None:
+    """Search the component libraries."""
+    from quakerisk.damage.search import search
+
+    matches = list(search(words, library or ()))
+    for match in matches:
+        facts = [
+            match.library,
+            match.demand,
+            match.priced_per and f"per {match.priced_per}",
+            "" if match.complete else "INCOMPLETE",
+        ]
+        print(f"{match.id}  ({'; '.join(filter(None, facts))})\n    {match.description}")
+    say(f"{len(matches)} component{'s' * (len(matches) != 1)} found.")
+
+
+importers = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Turn another program's input into a study.")
+app.add_typer(importers, name="import")
+
+
+@importers.command()
+def pelicun(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="pelicun's input.json.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the study.")],
+) -> None:
+    """Turn a pelicun configuration and its files into a study, and name what could not be carried over."""
+    from quakerisk.study.pelicun import import_pelicun
+
+    show_warnings(import_pelicun(file, folder))
+    _invite(folder / "study.toml")
+
+
+def _invite(study: Path) -> None:
+    print(f"Wrote {study} and its files. Run it with:\n\n    quakerisk run {study} --out results")
 
 
 @app.command()

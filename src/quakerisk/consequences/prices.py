@@ -1,7 +1,9 @@
 """What it takes to repair a unit of each component, from a library's consequence rows."""
 
+import math
 import re
 from dataclasses import dataclass
+from statistics import NormalDist
 
 from quakerisk.core import units
 from quakerisk.core.errors import listed, located
@@ -10,6 +12,8 @@ from quakerisk.damage.fragility_file import read_scatter
 from quakerisk.damage.library import Entry, Library
 
 CONSEQUENCES = ("Cost", "Time", "Carbon", "Energy")
+OF_BUILDING = "loss_ratio"  # the DV-Unit of a cost that is a share of the building's replacement cost
+_Z90 = NormalDist().inv_cdf(0.9)
 OF_VALUE = "replacement_ratio"  # the DV-Unit of a cost that is a share of the component's own value
 
 
@@ -34,17 +38,21 @@ class Price:
     states: tuple[UnitConsequence, ...]
 
 
-def read_prices(library: Library, component: str, states: int) -> dict[str, Price]:
-    """The consequences that the library has for a component with this many damage states."""
-    entries = {name: library.consequences.get(f"{component}-{name}") for name in CONSEQUENCES}
+def read_prices(library: Library, component: str, states: int, occupancy_class: str = "") -> dict[str, Price]:
+    """The consequences that the library has for a component with this many damage states.
+
+    Hazus prices a component such as STR.S1.M.MC by its first word and the building's use, as STR.COM1.
+    """
+    by_use = f"{component.partition('.')[0]}.{occupancy_class}"
+    entries = {
+        name: library.consequences.get(f"{component}-{name}") or library.consequences.get(f"{by_use}-{name}")
+        for name in CONSEQUENCES
+    }
     return {name: _price(entry, states) for name, entry in entries.items() if entry}
 
 
 def _price(entry: Entry, states: int) -> Price:
-    if entry.incomplete:
-        raise entry.error(
-            "the library marks this entry as incomplete.", "Give its parameters in a library of your own."
-        )
+    entry.require_complete()
     per = entry.text("Quantity-Unit")
     match = re.fullmatch(r"(\d+\.?\d*)?\s*(\S+)", per)
     dimension = units.dimension_of(match[2]) if match else None
@@ -65,6 +73,8 @@ def _price(entry: Entry, states: int) -> Price:
 
 def _unit_consequence(entry: Entry, prefix: str) -> UnitConsequence:
     column = f"{prefix}-Theta_0"
+    if entry.text(f"{prefix}-Mean") or entry.text(f"{prefix}-P90"):
+        return _from_mean_and_percentile(entry, prefix)
     if "|" in entry.text(column):
         medians, quantities = (entry.numbers(column, part, ",") for part in entry.text(column).split("|", 1))
     elif "," in entry.text(column) and entry.table.commas_separate:
@@ -79,3 +89,13 @@ def _unit_consequence(entry: Entry, prefix: str) -> UnitConsequence:
     if len(medians) != len(quantities) or min(medians) < 0 or list(quantities) != sorted(quantities):
         raise entry.error(f"{column} is not valid.", "Write one median, or medians at rising quantities: '90,60|1,10'.")
     return UnitConsequence(medians, quantities, *read_scatter(entry, prefix))
+
+
+def _from_mean_and_percentile(entry: Entry, prefix: str) -> UnitConsequence:
+    """The lognormal with this mean and 90th percentile. Of the two that have them, it is the narrower."""
+    mean, high = entry.number(f"{prefix}-Mean") or 0.0, entry.number(f"{prefix}-P90") or 0.0
+    if entry.text(f"{prefix}-Theta_0") or not 0 < mean <= high <= mean * math.exp(_Z90**2 / 2):
+        remedy = "Give both and no Theta_0, with the percentile from 1 to 2.27 times the mean."
+        raise entry.error(f"{prefix}-Mean and {prefix}-P90 do not describe a lognormal.", remedy)
+    dispersion = _Z90 - math.sqrt(_Z90**2 - 2 * math.log(high / mean))
+    return UnitConsequence((mean * math.exp(-(dispersion**2) / 2),), (0.0,), "lognormal", dispersion)

@@ -1,15 +1,12 @@
 """Damaged quantities into repair consequences, by the rules of FEMA P-58."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from quakerisk.core.arrays import Bits, Flags, Floats, Integers
-from quakerisk.core.draws_kernel import normal
+from quakerisk.core.draws_kernel import bits, scatter
 from quakerisk.core.kernel import kernel
-
-_REDRAW = 1 << 48  # positions between the tries of one truncated draw
 
 
 class Rates(NamedTuple):
@@ -22,48 +19,46 @@ class Rates(NamedTuple):
 
 
 @kernel
-def _median(rates: Rates, state: int, quantity: float) -> float:
-    at, medians = rates.quantities[state], rates.medians[state]
-    if quantity <= at[0]:
-        return float(medians[0])
+def _fill_medians(damaged: Floats, state: int, at: Floats, medians: Floats, result: Floats) -> None:
+    """Interpolate on the whole building's quantity in this state. `result` has a spare row."""
+    quantity, median = result[1], result[0]
+    quantity[:] = 0.0
+    median[:] = medians[0]
+    for group in range(damaged.shape[0]):
+        own = damaged[group, state]
+        for r in range(own.size):
+            quantity[r] += own[r]
     for k in range(1, at.size):
-        if quantity < at[k]:
-            return float(medians[k - 1] + (medians[k] - medians[k - 1]) * (quantity - at[k - 1]) / (at[k] - at[k - 1]))
-    return float(medians[at.size - 1])
-
-
-@kernel
-def _scatter(rates: Rates, state: int, key: np.uint64, position: int) -> float:
-    """Lognormal with median 1, or normal with mean 1 and truncated at zero."""
-    dispersion = rates.dispersion[state]
-    if dispersion == 0:
-        return 1.0
-    if not rates.is_normal[state]:
-        return math.exp(dispersion * normal(key, position))
-    factor, redraws = -1.0, 0
-    while factor < 0:
-        factor = 1 + dispersion * normal(key, position + redraws * _REDRAW)
-        redraws += 1
-    return float(factor)
+        rise, low, run = medians[k] - medians[k - 1], at[k - 1], 1 / max(at[k] - at[k - 1], 1e-300)
+        for r in range(median.size):
+            median[r] += rise * min(max((quantity[r] - low) * run, 0.0), 1.0)
 
 
 @kernel
 def add_repairs(
-    damaged: Floats, start: int, rates: Rates, keys: Bits, locations: Integers, total: Floats, by_location: Floats
+    damaged: Floats,
+    start: int,
+    rates: Rates,
+    keys: Bits,
+    slots: Integers,
+    scratch: Floats,
+    hits: Integers,
+    total: Floats,
+    by_slot: Floats,
 ) -> None:
-    """Add one consequence of one component to `total`, by realization, and to `by_location`."""
-    groups, states = damaged.shape[1], damaged.shape[2]
-    for r in range(damaged.shape[0]):
-        for state in range(states):
-            quantity = 0.0
-            for group in range(groups):
-                quantity += damaged[r, group, state]
-            median = _median(rates, state, quantity) if quantity > 0 else 0.0
-            if median == 0:
-                continue
-            for group in range(groups):
-                if damaged[r, group, state] > 0:
-                    scatter = _scatter(rates, state, np.uint64(keys[group]), (start + r) * states + state)
-                    amount = median * damaged[r, group, state] * scatter
-                    total[r] += amount
-                    by_location[r, locations[group]] += amount
+    """Add one consequence of one component to `total`, and each group's part to its row of `by_slot`."""
+    for state in range(damaged.shape[1]):
+        if rates.medians[state].sum() == 0:
+            continue
+        _fill_medians(damaged, state, rates.quantities[state], rates.medians[state], scratch)
+        dispersion, is_normal, median = rates.dispersion[state], rates.is_normal[state], scratch[0]
+        for group in range(damaged.shape[0]):
+            quantity, part, key = damaged[group, state], by_slot[slots[group]], bits(np.uint64(keys[group]), state)
+            count = 0
+            for r in range(quantity.size):  # listed first, without a branch that the processor would often guess wrong
+                hits[count] = r
+                count += quantity[r] > 0
+            for r in hits[:count]:
+                amount = median[r] * quantity[r] * scatter(dispersion, is_normal, key, start + r)
+                total[r] += amount
+                part[r] += amount

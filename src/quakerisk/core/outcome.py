@@ -33,6 +33,7 @@ _NAMED = {
     for outcome in (
         Outcome("repair_cost", "", discounted=True),
         Outcome("downtime_cost", "", discounted=True),
+        Outcome("fatality_cost", ""),
         Outcome("repair_time_sequential", "worker-days"),
         Outcome("repair_time_parallel", "worker-days"),
         Outcome("carbon", "kg CO₂e"),

@@ -4,7 +4,7 @@ import tomllib
 from importlib.resources import files
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag
 
 
 class Settings(BaseModel):
@@ -21,6 +21,12 @@ def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
+def _form(value: Any) -> str:
+    return "<table>" if isinstance(value, dict | Settings) else "<list>" if isinstance(value, list) else "<value>"
+
+
+# For a key that takes several forms: an error is then about the form that was written.
+VALUE, LIST, TABLE, EITHER = Tag("<value>"), Tag("<list>"), Tag("<table>"), Discriminator(_form)
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Fraction = Annotated[float, Field(ge=0, le=1)]

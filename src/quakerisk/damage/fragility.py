@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from quakerisk.core.arrays import Floats
-from quakerisk.response.demands import Demand
+from quakerisk.response.demands import DEMANDS, Demand
 
 Family = Literal["lognormal", "normal"]
+NONDIRECTIONAL_FACTOR: float = DEMANDS["nondirectional_factor"]
 _OF_FLOORS = ("PFA", "PFV")
 
 
@@ -42,7 +43,9 @@ class LimitState:
 class Fragility:
     """A library entry. One draw serves all of its limit states, and a higher state implies the lower ones.
 
-    A component that is not `directional` feels `factor` times the demand in the larger direction.
+    A component with no direction feels the larger one, or with `srss` the root of the sum of both squares. Its demand
+    is multiplied by `factor`, which by default is FEMA P-58's. With a `size_unit`, in m, the medians are divided by the
+    component's size in that unit.
     """
 
     id: str
@@ -50,24 +53,26 @@ class Fragility:
     limit_states: tuple[LimitState, ...]
     offset: int = 0
     directional: bool = True
-    factor: float = 1.0
+    factor: float | None = None
+    srss: bool = False
+    size_unit: float = 0.0
 
     @property
     def states(self) -> int:
         """The number of damage states, beside the undamaged one."""
         return sum(len(limit.weights) for limit in self.limit_states)
 
-    def demand(self, location: int, angle: float | None) -> Demand:
+    def demand(self, location: int, angle: float | None, kind: str = "") -> Demand:
         """What the component feels in storey `location`, which stands on floor `location` − 1."""
-        place = location + self.offset - (self.kind in _OF_FLOORS)
-        return Demand(self.kind, place, angle if self.directional else None)
+        kind, angle = kind or self.kind, angle if self.directional else None
+        return Demand(kind, location + self.offset - (kind in _OF_FLOORS), angle, self.srss and angle is None)
 
     def exceedance(self, demand: Floats) -> Floats:
         """P[damage state ≥ s] for s = 1, 2, ..., along a new last axis."""
-        result = np.empty((*demand.shape, self.states))
+        result = np.moveaxis(np.empty((self.states, *demand.shape)), 0, -1)
         state, higher = self.states, np.zeros(demand.shape)
         for limit in reversed(self.limit_states):
-            reached = np.maximum(limit.probability(self.factor * demand), higher)
+            reached = np.maximum(limit.probability(demand), higher)
             for share in np.cumsum(limit.weights[::-1]):
                 state -= 1
                 result[..., state] = higher + min(share, 1.0) * (reached - higher)
@@ -80,5 +85,5 @@ class Fragility:
 
     def thresholds(self, z: Floats) -> Floats:
         """The demand at which each limit state is reached, by draw and limit state."""
-        capacities = np.stack([limit.capacity(z) for limit in self.limit_states], axis=-1) / self.factor
+        capacities = np.stack([limit.capacity(z) for limit in self.limit_states], axis=-1)
         return np.minimum.accumulate(capacities[..., ::-1], axis=-1)[..., ::-1]

@@ -5,20 +5,16 @@ from typing import cast
 
 from quakerisk.core import units
 from quakerisk.core.errors import located
-from quakerisk.core.settings import read_coefficients
 from quakerisk.damage.fragility import Family, Fragility, LimitState
 from quakerisk.damage.library import Entry
+from quakerisk.response.demands import DEMANDS, dimension_of_kind
 
-_DEMANDS = read_coefficients("quakerisk.damage", "demands.toml")
-_KINDS = {name.lower(): kind for name, kind in _DEMANDS["kinds"].items()}
+_KINDS = {name.lower(): kind for name, kind in DEMANDS["kinds"].items()}
 _LARGEST_DRIFT = 0.24  # a median above this is a percentage
 
 
 def read_fragility(entry: Entry) -> Fragility:
-    if entry.incomplete:
-        raise entry.error(
-            "the library marks this entry as incomplete.", "Give its parameters in a library of your own."
-        )
+    entry.require_complete()
     name, _, detail = entry.text("Demand-Type").partition("|")
     if not name:
         raise entry.error("Demand-Type is empty.", "Write one such as 'Peak Interstory Drift Ratio'.")
@@ -34,20 +30,22 @@ def read_fragility(entry: Entry) -> Fragility:
     if medians != sorted(medians):
         entry.doubt("a later limit state has a lower median than an earlier one, which is then seldom seen.")
 
-    directional = entry.flag("Demand-Directional", default=True)
     offset, factor = entry.number("Demand-Offset") or 0.0, entry.number("Demand-Factor")
-    if factor is None:
-        factor = 1.0 if directional else _DEMANDS["nondirectional_factor"]
-    if not offset.is_integer() or factor <= 0:
+    if not offset.is_integer() or (factor is not None and factor <= 0):
         raise entry.error("Demand-Offset or Demand-Factor is not valid.", "Give a whole offset and a positive factor.")
-    return Fragility(
-        entry.id, f"{kind}_{detail.strip()}" if detail else kind, limit_states, int(offset), directional, factor
-    )
+    combination = entry.text("Demand-Combination").lower()
+    if combination not in ("", "larger", "srss"):
+        raise entry.error(f"Demand-Combination is '{combination}'.", "Write larger or srss.")
+    with located(entry.table.path, f"{entry.table.place(entry.row)}, column Size-Unit"):
+        size_unit = units.size_of(entry.text("Size-Unit"), "length") if entry.text("Size-Unit") else 0.0
+    directional = entry.flag("Demand-Directional", default=True)
+    kind = f"{kind}_{detail.strip()}" if detail else kind
+    return Fragility(entry.id, kind, limit_states, int(offset), directional, factor, combination == "srss", size_unit)
 
 
 def _unit_size(entry: Entry, kind: str) -> float:
     unit = entry.text("Demand-Unit")
-    dimension = _DEMANDS["dimensions"].get(kind) or units.dimension_of(unit)
+    dimension = dimension_of_kind(kind) or units.dimension_of(unit)
     if not unit:
         raise entry.error("Demand-Unit is empty.", "Write the unit of the medians, such as g or unitless.")
     with located(entry.table.path, f"{entry.table.place(entry.row)}, column Demand-Unit"):

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import distribution
 from pathlib import Path
 
 from quakerisk.core.errors import InputError, listed, located, nearest, warn
@@ -10,14 +12,22 @@ from quakerisk.tables.files import untracked
 from quakerisk.tables.numbers import parse_number
 from quakerisk.tables.table import Table, read_table
 
-BUILT_IN = {"Poulos 2017": Path(__file__).parent / "data" / "poulos2017"}
+# Found without importing simcenter-dlml, which takes longer than a whole assessment.
+_DLML = Path(str(distribution("simcenter-dlml").locate_file("dlml"))) / "data" / "seismic" / "building"
+BUILT_IN = {
+    "FEMA P-58": _DLML / "component" / "FEMA P-58 2nd Edition",
+    "Hazus": _DLML / "portfolio" / "Hazus v6.1",
+    "Hazus by storey": _DLML / "subassembly" / "Hazus v5.1",
+    "Mitrani-Reiser 2007": Path(__file__).parent / "data" / "mitrani-reiser2007",
+    "Poulos 2017": Path(__file__).parent / "data" / "poulos2017",
+}
 _FILES = ("fragility", "consequence_repair")
 _COLUMNS = (
     "Incomplete",
     *("Demand-Type", "Demand-Unit", "Demand-Offset", "Demand-Directional", "Demand-Factor"),
-    *("Quantity-Unit", "DV-Unit"),
+    *("Demand-Combination", "Size-Unit", "Quantity-Unit", "DV-Unit"),
 )
-_NUMBERED = r"ls\d+_(family|theta_[01]|damagestateweights)|ds\d+_(family|theta_[01]|longleadtime)"
+_NUMBERED = r"ls\d+_(family|theta_[01]|damagestateweights)|ds\d+_(family|theta_[01]|mean|p90|longleadtime)"
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,12 @@ class Entry:
     @property
     def incomplete(self) -> bool:
         return self.flag("Incomplete", default=False)
+
+    def require_complete(self) -> None:
+        if self.incomplete:
+            raise InputError(
+                f"the library's entry {self.id} is incomplete.", "Give its parameters in a library of your own."
+            )
 
     def text(self, column: str) -> str:
         return self.table.cell(self.row, column)
@@ -55,7 +71,7 @@ class Entry:
 
     def numbered(self, prefix: str) -> list[int]:
         """The limit states (prefix ls) or damage states (ds) that the row says anything about."""
-        matches = (re.match(rf"{prefix}(\d+)_(family|theta|damage)", column) for column in self.table.columns)
+        matches = (re.match(rf"{prefix}(\d+)_(family|theta|damage|mean|p90)", column) for column in self.table.columns)
         return sorted({int(match[1]) for match in matches if match and self.text(match.string)})
 
     def doubt(self, message: str) -> None:
@@ -75,12 +91,23 @@ class Library:
     fragilities: Mapping[str, Entry]
     consequences: Mapping[str, Entry]
 
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return {_spelling(name): name for name in self.fragilities}
+
     def entry(self, component: str) -> Entry:
+        """Dots and letter case do not matter, so FEMA's own B1041.001a is B.10.41.001a."""
+        if component not in self.fragilities:
+            component = self._spellings.get(_spelling(component), component)
         if component not in self.fragilities:
             match = nearest(component, self.fragilities)
             remedy = f"Did you mean {match}?" if match else "Add a library that holds it, under [damage]."
             raise InputError(f"the component {component} is not in {listed(self.names)}.", remedy)
         return self.fragilities[component]
+
+
+def _spelling(name: str) -> str:
+    return name.replace(".", "").lower()
 
 
 def read_library(sources: Sequence[str | Path]) -> Library:
@@ -116,4 +143,4 @@ def _tables(source: str | Path) -> Iterator[Table]:
     if path.is_dir() and not files:
         raise InputError("the folder holds no library.", "Put fragility.csv and consequence_repair.csv in it.", path)
     for file in files or [path]:
-        yield read_table(file, ["ID"], _COLUMNS, pattern=_NUMBERED)
+        yield read_table(file, ["ID"], _COLUMNS, pattern=_NUMBERED, first_column="ID")

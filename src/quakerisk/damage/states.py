@@ -1,50 +1,59 @@
 """Which state each component ends in, and when it gets there."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from quakerisk.core.arrays import Bits, Floats, Integers
 from quakerisk.core.streams import stream, stream_key
 from quakerisk.damage.inventory import Component, Inventory
-from quakerisk.damage.states_kernel import draw_states
+from quakerisk.damage.states_kernel import Blocks, draw_states
+from quakerisk.response.demands import Demands
 from quakerisk.response.envelopes import Envelopes
 
 
 def group_keys(component: Component, seed: int, purpose: str) -> Bits:
     """A stream for each group that no other component, and no other group, affects."""
-    keys = [stream_key(seed, purpose, component.id, group.location, group.angle) for group in component.groups]
-    return np.array(keys, dtype=np.uint64)
+    names = ((g.origin, g.location, g.angle, g.scatter, g.kind, g.size, g.exterior) for g in component.groups)
+    return np.array([stream_key(seed, purpose, *name) for name in names], dtype=np.uint64)
 
 
-def sample_damage(component: Component, exceedance: Floats, rows: Integers, start: int, keys: Bits) -> Floats:
-    """Damaged quantity by realization (numbered from `start`), group and damage state."""
-    damaged = np.empty((rows.size, len(component.groups), component.fragility.states))
-    draw_states(exceedance, rows, start, *component.blocks, keys, damaged)
-    return damaged
+class DamageSampler:
+    """Draws one component's damage, many realizations at a time."""
 
+    def __init__(self, component: Component, seed: int) -> None:
+        self.component = component
+        keys = np.column_stack([group_keys(component, seed, purpose) for purpose in ("damage", "quantity")])
+        families, dispersions = zip(*(group.scatter for group in component.groups), strict=True)
+        self._blocks = Blocks(*component.blocks, keys, np.array(dispersions), np.array(families) == "normal")
 
-def state_probabilities(inventory: Inventory, demands: Floats) -> Iterator[tuple[str, int, Floats]]:
-    """Component, location, and the expected share of its quantity in each state over the rows of `demands`."""
-    for component in inventory.components:
-        shares = component.fragility.probabilities(demands[:, inventory.columns(component)]).mean(axis=0)
-        locations = np.array([group.location for group in component.groups])
-        quantities = np.array([sum(group.blocks) for group in component.groups])
-        for location in np.unique(locations):
-            here = locations == location
-            yield component.id, int(location), np.average(shares[here], weights=quantities[here], axis=0)
+    def exceedance(self, demands: Demands) -> Floats:
+        """P[damage state ≥ s] by group, state and row of `demands`."""
+        component = self.component
+        felt = list(zip(component.demands, component.factors, strict=True))
+        distinct = {key: index for index, key in enumerate(dict.fromkeys(felt))}
+        chances = component.fragility.exceedance(np.array([demands[demand] * factor for demand, factor in distinct]))
+        return np.ascontiguousarray(np.moveaxis(chances, -1, 1)[[distinct[key] for key in felt]])
+
+    def sample(self, exceedance: Floats, rows: Integers, start: int) -> Floats:
+        """Damaged quantity by group, damage state and realization, numbered from `start`, which is even."""
+        groups, states, _ = exceedance.shape
+        damaged, scratch = np.empty((groups, states, rows.size)), np.zeros((2, states + 1, rows.size), np.uint32)
+        draw_states(
+            exceedance, rows, start, self._blocks, scratch, np.empty(rows.size + rows.size % 2, np.uint32), damaged
+        )
+        return damaged
 
 
 def damage_times(inventory: Inventory, envelopes: Envelopes, *, seed: int) -> Floats:
     """For each block in turn, the seconds at which it reaches its first limit state and its last; infinite for never.
 
-    This is one realization of the capacities (Poulos et al. 2017, section 5).
+    This is one realization of the capacities (Poulos et al. 2017, section 5). `envelopes` follow `inventory.demands`.
     """
     times: list[Floats] = [np.zeros((0, 2))]
     for component in inventory.components:
         quantities, first = component.blocks
         draws = stream(seed, "capacity", component.id).standard_normal(quantities.size)
-        thresholds = component.fragility.thresholds(draws)[:, [0, -1]]
-        for group, column in enumerate(inventory.columns(component)):
-            times.append(envelopes.reached(column, thresholds[first[group] : first[group + 1]]))
+        capacities = component.fragility.thresholds(draws)[:, [0, -1]]
+        for group, (demand, factor) in enumerate(zip(component.demands, component.factors, strict=True)):
+            own = capacities[first[group] : first[group + 1]] / factor
+            times.append(envelopes.reached(inventory.demands.index(demand), own))
     return np.concatenate(times)

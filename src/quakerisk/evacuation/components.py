@@ -8,7 +8,7 @@ import numpy as np
 from quakerisk.consequences.prices import Price, read_prices
 from quakerisk.consequences.repair import RepairModel
 from quakerisk.core.arrays import Floats, Integers
-from quakerisk.core.errors import Problems, located
+from quakerisk.core.errors import InputError, Problems, located
 from quakerisk.damage.fragility_file import read_fragility
 from quakerisk.damage.inventory import Component, Group, Inventory
 from quakerisk.damage.library import Library
@@ -45,12 +45,14 @@ def _component(plan: Plan, library: Library, members: list[int]) -> tuple[Compon
     features = plan.components
     with located(plan.path, features[members[0]].place):
         fragility = read_fragility(library.entry(features[members[0]].component))
-    prices = read_prices(library, fragility.id, fragility.states)
+        prices = read_prices(library, fragility.id, fragility.states)
+        if fragility.size_unit:
+            raise InputError(f"{fragility.id} depends on a size, which a plan does not give.", "Use another component.")
     grouped: dict[tuple[int, float | None], list[int]] = defaultdict(list)
     for index in members:
         grouped[features[index].floor, features[index].angle if fragility.directional else None].append(index)
     groups = tuple(
-        Group(floor, angle, tuple(_quantity(plan, features[index], prices) for index in indices))
+        Group(floor, angle, tuple(_quantity(plan, features[index], prices) for index in indices), fragility.id)
         for (floor, angle), indices in grouped.items()
     )
     return Component(fragility, groups), prices, [index for indices in grouped.values() for index in indices]

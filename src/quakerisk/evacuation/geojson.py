@@ -1,6 +1,5 @@
 """Floor plans from GeoJSON."""
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from quakerisk.core.errors import InputError, Problems, listed, located, nearest, suggest, warn
 from quakerisk.evacuation.plan import Feature, Kind, Plan
-from quakerisk.tables.files import read_text
+from quakerisk.tables.files import read_json
 
 _OWN = {"stair": {"width", "to_floor"}, "partition": {"component"}, "ceiling": {"component"}}
 _KNOWN = {"kind", "floor", "width", "to_floor", "component"}
@@ -42,13 +41,7 @@ def read_plan(path: str | Path) -> Plan:
 
 
 def _entries(path: Path) -> list[Any]:
-    try:
-        document = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"this is not JSON ({error.msg}).", "Export the plan as GeoJSON.", path, place) from None
-    except RecursionError:
-        document = None
+    document = read_json(path, "Export the plan as GeoJSON.")
     if not (isinstance(document, dict) and isinstance(document.get("features"), list)):
         raise InputError(
             "this is not a GeoJSON FeatureCollection.", "Put the plan's features in a features list.", path

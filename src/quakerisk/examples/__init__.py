@@ -6,6 +6,7 @@ from pathlib import Path
 
 from quakerisk.core.errors import InputError, suggest
 from quakerisk.examples.office_plan import office_plan
+from quakerisk.tables.files import write_new_files
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,10 @@ EXAMPLES = {
         "Repair cost, injuries and evacuation of a four-storey office, after Poulos et al. 2017",
         {"plan.geojson": office_plan},
     ),
+    "benchmark-office": Example(
+        "Dollars, deaths and downtime of the PEER benchmark building, after Mitrani-Reiser 2007"
+    ),
+    "p58-office": Example("A FEMA P-58 assessment from tables of demands, with upgrades ranked by benefit over cost"),
 }
 
 
@@ -30,17 +35,5 @@ def copy_example(name: str, folder: Path) -> Path:
         raise InputError(f"there is no example '{name}'.", suggest(name, EXAMPLES))
     files = {path.name: path.read_bytes() for path in sorted((Path(__file__).parent / name).iterdir())}
     files |= {file: draw().encode() for file, draw in EXAMPLES[name].drawn.items()}
-    try:
-        for file, content in files.items():
-            if (folder / file).exists() and (folder / file).read_bytes() != content:
-                raise InputError(
-                    "this file exists, and differs from the example's.", "Choose another folder.", folder / file
-                )
-        folder.mkdir(parents=True, exist_ok=True)
-        for file, content in files.items():
-            (folder / file).write_bytes(content)
-    except OSError as error:
-        raise InputError(
-            f"the example cannot be written ({error.strerror}).", "Choose another folder.", folder
-        ) from None
+    write_new_files(folder, files)
     return folder / "study.toml"

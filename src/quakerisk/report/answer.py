@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from quakerisk.core.outcome import Outcome
-from quakerisk.report.wording import amount, heading, label, number, outcomes_of, percent
+from quakerisk.report.wording import amount, event, heading, label, number, outcomes_of, percent
 from quakerisk.study.results import Results
 
+_MOST = 6  # outcomes, beyond which the secondary ones are left to the report's later sections
+_SECONDARY = ("irreparable", "fatality_cost", "repair_time_sequential", "repair_time_parallel", "carbon", "energy")
 _RETURN_PERIOD = 475  # years: a chance of 10% in 50
 
 
@@ -21,17 +23,26 @@ class Statement:
 
 
 def answer(results: Results) -> list[Statement]:
-    statements = [_of_outcome(results, outcome) for outcome in outcomes_of(results)]
+    outcomes = outcomes_of(results)
+    if len(outcomes) > _MOST:
+        outcomes = [outcome for outcome in outcomes if outcome.name not in _SECONDARY]
+    statements = [*(_of_outcome(results, outcome) for outcome in outcomes), *_of_upgrades(results)]
     return [s for s in statements if s] or _of_demands(results) or _of_hazard(results) or _of_motions(results)
 
 
 def _of_outcome(results: Results, outcome: Outcome) -> Statement | None:
     levels = results["outcomes"].loc[results["outcomes"].outcome == outcome.name]
     drill = levels.im.max() == 0
-    if not levels["mean"].any() and (outcome.name == "trapped" or (drill and outcome.whole)):
+    if not levels["mean"].any() and (outcome.name in ("trapped", "irreparable") or (drill and outcome.whole)):
         return None
+    if not drill and "scenario" in results and "lifetime" not in results:
+        return _in_one_earthquake(
+            outcome, results["scenario"].set_index("outcome").loc[outcome.name], "in the scenario"
+        )
     if drill or "lifetime" not in results:
-        return _at_intensity(outcome, levels.iloc[-1])
+        return _in_one_earthquake(
+            outcome, levels.iloc[-1], "in a drill" if drill else f"at {number(levels.im.max())} g"
+        )
     rows = results["lifetime"].loc[results["lifetime"].outcome == outcome.name]
     row = rows.loc[rows.years == rows.years.max()].iloc[0]
     period, mean = f"{row.years:g} year{'s' * bool(row.years != 1)}", amount(row["mean"], outcome.unit)
@@ -51,9 +62,9 @@ def _of_outcome(results: Results, outcome: Outcome) -> Statement | None:
     if outcome.yes_or_no:
         chance = percent(1 - row.p_zero)
         sentence = (
-            f"The chance of {label(outcome)} in {period} is {chance}: once in {number(1 / annual, 2)} years on average."
+            f"The chance of {event(outcome)} in {period} is {chance}: once in {number(1 / annual, 2)} years on average."
         )
-        return Statement(f"Chance of {label(outcome)} in {period}", chance, "", sentence)
+        return Statement(f"Chance of {event(outcome)} in {period}", chance, "", sentence)
     rate = results.record["study"]["risk"]["discount_rate"]
     discounted = f", discounted at {number(100 * rate)}% a year" if outcome.discounted and rate else ""
     sentence = (
@@ -69,11 +80,29 @@ def _odds(row: Any, outcome: Outcome) -> str:
     return f"There is a 9 in 10 chance of {amount(row.p90, outcome.unit)} or {'fewer' if outcome.whole else 'less'}."
 
 
-def _at_intensity(outcome: Outcome, row: Any) -> Statement:
-    when = f"at {number(row.im)} g" if row.im else "in a drill"
+def _of_upgrades(results: Results) -> list[Statement]:
+    if "upgrades" not in results:
+        return []
+    table = results["upgrades"]
+    best, paying = table.iloc[0], int((table.net_present_value > 0).sum())
+    sentence = (
+        f"{best.upgrade} saves the most for its cost: {amount(best.benefit, best.unit)} over {best.years:g} years, for "
+        f"{amount(best.cost, best.unit)}. Upgrades that save more than they cost: {paying} of {len(table)}."
+    )
+    return [
+        Statement(
+            "What to fix first" if paying else "No upgrade pays for itself",
+            number(best.ratio, 2),
+            "benefit over cost",
+            sentence,
+        )
+    ]
+
+
+def _in_one_earthquake(outcome: Outcome, row: Any, when: str) -> Statement:
     if outcome.yes_or_no:
-        sentence = f"The chance of {label(outcome)} {when} is {percent(row['mean'])}."
-        return Statement(f"Chance of {label(outcome)} {when}", percent(row["mean"]), "", sentence)
+        sentence = f"The chance of {event(outcome)} {when} is {percent(row['mean'])}."
+        return Statement(f"Chance of {event(outcome)} {when}", percent(row["mean"]), "", sentence)
     sentence = (
         f"{heading(outcome)} {when}: {amount(row['mean'], outcome.unit)} on average, and between {number(row.p10)} "
         f"and {amount(row.p90, outcome.unit)} in 8 cases out of 10."
@@ -89,7 +118,7 @@ def _of_demands(results: Results) -> list[Statement]:
     ):
         rows = results["demands"].loc[results["demands"].demand.str.startswith(kind)] if "demands" in results else None
         if rows is not None and len(rows):
-            row = rows.iloc[int(rows.value.argmax())]
+            row = rows.iloc[int(rows.value.fillna(0).argmax())]
             where = f"{place} {row.demand.split('-')[1]} under {row.motion}"
             sentence = f"The largest {name} is {amount(scale * row.value, unit)}, {where}."
             statements.append(Statement(f"Largest {name}", number(scale * row.value), unit, sentence))

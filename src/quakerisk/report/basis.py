@@ -4,12 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from quakerisk.core.settings import Settings
-from quakerisk.damage.inventory import Inventory
 from quakerisk.evacuation import Weibull
 from quakerisk.report.blocks import Listing, Section
+from quakerisk.report.loss_basis import components_listing, loss_overview
 from quakerisk.report.wording import heading, number, outcomes_of
 from quakerisk.response import Stick
-from quakerisk.response.demands import DEMAND_UNITS
 from quakerisk.study.inputs import Inputs, occupants
 from quakerisk.study.results import Results
 
@@ -20,17 +19,32 @@ def assumptions(inputs: Inputs) -> Iterator[str]:
             "The ground motions are simulated, not recorded. They suit a demonstration; for a decision, "
             "use records chosen for the site."
         )
-    if inputs.scene and inputs.components:
+    model = inputs.losses
+    if inputs.components:
         yield (
-            "Injury, panic and their effect on evacuation follow the stress and health rules of Poulos et al. "
-            "2017. These are "
-            "the authors' assumptions, not measurements. Injured means hit by a falling partition or ceiling panel."
+            "Injury, panic and their effect on evacuation follow the stress and health rules of Poulos et al. 2017. "
+            "These are the authors' assumptions, not measurements. Injured means hit by a falling partition or ceiling "
+            "panel; the structure itself always stands while people leave."
         )
     if inputs.stick:
-        yield "The structure is a shear building with no torsion, P-delta or loss of strength. It cannot collapse" + (
-            ", and repair covers only the plan's partitions and ceilings." if inputs.components else "."
+        yield "The structure is a shear building with no torsion, P-delta or loss of strength."
+    if model and not model.can_collapse:
+        yield "The building cannot collapse in this study."
+    if model:
+        source = "inventory" if inputs.study.damage and inputs.study.damage.inventory else "plan"
+        count = len(model.repair.inventory.components)
+        yield f"Repair covers only the {count} kind{'s' * (count > 1)} of component in the {source}."
+    if model and model.fatalities:
+        yield (
+            "Deaths come from collapse and from red-tagged damage only, at a random hour. "
+            "Published chances of death differ tenfold and more."
         )
-    if inputs.curve and (inputs.components or inputs.vulnerabilities):
+    if model and model.downtime:
+        yield (
+            "Downtime lasts until every repair is done. Its delays are planning values from California, "
+            "and utilities and finance are left out."
+        )
+    if inputs.curve and (model or inputs.vulnerabilities):
         yield (
             "Earthquakes arrive independently at a constant rate, and the building is repaired after each. "
             "Aftershocks are left out."
@@ -41,8 +55,8 @@ def inputs_section(inputs: Inputs, results: Results) -> Section:
     listings = [Listing("The study", (), list(_overview(inputs, results)), labels=2)]
     if inputs.stick:
         listings.append(_storeys(inputs.stick))
-    if inputs.components:
-        listings.append(_components(inputs.components.repair.inventory))
+    if inputs.losses:
+        listings.append(components_listing(inputs.losses))
     return Section("Inputs, as they were understood", listings=listings)
 
 
@@ -105,9 +119,7 @@ def _overview(inputs: Inputs, results: Results) -> Iterator[tuple[str, str]]:
             "Structure",
             f"A {inputs.stick.storeys}-storey bilinear shear building with periods of {periods} s. {strength}",
         )
-    if study.damage:
-        libraries = ", ".join(source if isinstance(source, str) else source.name for source in study.damage.library)
-        yield "Damage", f"{study.damage.realizations:,} realizations for each motion, with the library {libraries}."
+    yield from loss_overview(inputs)
     if inputs.scene and study.evacuation:
         plan, section = inputs.scene.plan, study.evacuation
         counts = Counter(feature.kind for feature in plan.features)
@@ -152,15 +164,3 @@ def _storeys(stick: Stick) -> Listing:
     return Listing(
         "Storeys", ("Storey", "Height (m)", "Mass (t)", "Stiffness (MN/m)", "Yield force (kN)", "Hardening (%)"), rows
     )
-
-
-def _components(inventory: Inventory) -> Listing:
-    rows = []
-    for component in inventory.components:
-        fragility = component.fragility
-        scale, unit = (100, "%") if DEMAND_UNITS[fragility.kind] == "ratio" else (1, DEMAND_UNITS[fragility.kind])
-        medians = ", ".join(number(scale * limit.median) for limit in fragility.limit_states)
-        dispersions = ", ".join(number(limit.dispersion) for limit in fragility.limit_states)
-        rows.append([component.id, fragility.kind, f"{medians} {unit}", dispersions, component.blocks[0].size])
-    note = "PID is storey drift, and PFA is floor acceleration."
-    return Listing("Components", ("Component", "Demand", "Median capacities", "Dispersions", "Blocks"), rows, 2, note)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 Trace = dict[str, Any]
 BLUE, ORANGE, GREY = "#1f5f99", "#c8551b", "#9aa5b1"
+DISTINCT = ("#1f5f99", "#e08a1e", "#3d9b5f", "#8a5fb0", "#49b3c7", "#b5762f", "#d675a8", "#7f8f2a")
 _RAMP = np.array([[242, 178, 60], [212, 88, 66], [128, 48, 122], [24, 42, 102]])
 
 
@@ -46,6 +47,28 @@ def line(
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str = BLUE) -> Trace:
     outline = line(np.concatenate([x, np.flip(x)]), np.concatenate([low, np.flip(high)]), name, colour, width=0)
     return outline | {"fill": "toself", "fillcolor": f"{colour}2e", "hoverinfo": "skip"}
+
+
+def bars(x: Sequence[str], y: ArrayLike, name: str, colour: str) -> Trace:
+    labels = [html.escape(label, quote=False) for label in x]
+    return {
+        "type": "bar",
+        "x": labels,
+        "y": _values(y),
+        "name": html.escape(name, quote=False),
+        "marker": {"color": colour},
+    }
+
+
+def spans(rows: ArrayLike, start: ArrayLike, finish: ArrayLike, name: str, colour: str) -> Trace:
+    """Horizontal bars, as in a Gantt chart."""
+    lengths = np.subtract(finish, start)
+    return bars([], rows, name, colour) | {
+        "orientation": "h",
+        "base": _values(start),
+        "x": _values(lengths),
+        "width": 0.6,
+    }
 
 
 def axis(title: str, *, log: bool = False, **more: object) -> dict[str, Any]:

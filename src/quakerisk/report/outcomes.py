@@ -40,6 +40,8 @@ def intensity_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
     ]
     header = ["Outcome", "Unit", "Level (g)", "Mean", "Its error", "Std", "10%", "50%", "90%"]
     listings = [Listing("Outcomes", header, rows, labels=2)] if rows else []
+    if "scenario" in results:
+        listings.append(_scenario(results, outcomes))
     if "damage" in results:
         listings.append(_damage(results["damage"]))
     paragraphs = ["Outcomes for people are those of the occupied building."] * any(o.needs_occupants for o in varying)
@@ -61,6 +63,21 @@ def _against_intensity(inputs: Inputs, rows: pd.DataFrame, outcome: Outcome) -> 
     )
 
 
+def _scenario(results: Results, outcomes: list[Outcome]) -> Listing:
+    columns = ("mean", "std", "p10", "p50", "p90")
+    rows = [
+        [heading(outcome), outcome.unit, *(number(row[column]) for column in columns)]
+        for outcome in outcomes
+        for row in _of(results["scenario"], outcome).to_dict("records")
+    ]
+    scenario = results.record["study"]["hazard"]["scenario"]
+    note = (
+        f"The intensity is lognormal, with a median of {scenario['median']:g} g and a dispersion of "
+        f"{scenario['dispersion']:g}."
+    )
+    return Listing("The scenario", ["Outcome", "Unit", "Mean", "Std", "10%", "50%", "90%"], rows, 2, note)
+
+
 def _damage(damage: pd.DataFrame) -> Listing:
     shown = spread(sorted(set(damage.im)))
     intact = damage.loc[(damage.state == 0) & damage.im.isin(shown)].pivot_table(
@@ -75,7 +92,11 @@ def _damage(damage: pd.DataFrame) -> Listing:
         f"The {len(worst)} most damaged of {len(intact)}. " * (len(worst) < len(intact)) + "damage.csv has every state."
     )
     return Listing(
-        "Share of components damaged", ["Component", "Storey", *(f"{number(im)} g" for im in shown)], rows, 2, note
+        "Share of components damaged, if the building stands",
+        ["Component", "Storey", *(f"{number(im)} g" for im in shown)],
+        rows,
+        2,
+        note,
     )
 
 

@@ -1,13 +1,17 @@
 """The report as one HTML file that opens offline."""
 
+from collections.abc import Sequence
 from importlib.resources import files
 
 import jinja2
 from markupsafe import Markup
 
-from quakerisk.report.answer import answer
+from quakerisk.core.version import __version__
+from quakerisk.report.answer import Statement, answer
 from quakerisk.report.basis import assumptions, inputs_section, record_section
+from quakerisk.report.blocks import Section
 from quakerisk.report.evacuation import evacuation_sections
+from quakerisk.report.losses import decision_sections, loss_sections
 from quakerisk.report.outcomes import intensity_sections, risk_sections
 from quakerisk.report.shaking import shaking_sections
 from quakerisk.study.inputs import Inputs
@@ -19,10 +23,22 @@ def render_report(inputs: Inputs, results: Results) -> str:
         inputs_section(inputs, results),
         *shaking_sections(inputs, results),
         *intensity_sections(inputs, results),
+        *loss_sections(inputs, results),
         *risk_sections(results),
+        *decision_sections(inputs, results),
         *evacuation_sections(inputs, results),
         record_section(inputs, results),
     ]
+    return render_page(inputs.title, answer(results), results.warnings, list(assumptions(inputs)), sections)
+
+
+def render_page(
+    title: str,
+    statements: Sequence[Statement],
+    warnings: Sequence[str],
+    basis: Sequence[str],
+    sections: Sequence[Section],
+) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("quakerisk.report"),
         autoescape=True,
@@ -31,11 +47,11 @@ def render_report(inputs: Inputs, results: Results) -> str:
         lstrip_blocks=True,
     )
     return environment.get_template("report.html").render(
-        title=inputs.title,
-        version=results.record["versions"]["quakerisk"],
-        statements=answer(results),
-        warnings=results.warnings,
-        assumptions=list(assumptions(inputs)),
+        title=title,
+        version=__version__,
+        statements=statements,
+        warnings=warnings,
+        assumptions=basis,
         sections=sections,
         plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
     )

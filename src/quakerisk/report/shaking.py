@@ -11,6 +11,7 @@ from quakerisk.report.charts import GREY, ORANGE, axis, chart, line, ramp, sprea
 from quakerisk.report.wording import number
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
+from quakerisk.study.stages.demands import SIGNIFICANCE
 
 _PERIODS = np.geomspace(0.02, 5, 70)  # s
 _MOST_SPECTRA = 60
@@ -25,18 +26,20 @@ def shaking_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
     if figures:
         listings = [_motions(inputs, results["motions"])] if inputs.levels else []
         yield Section("Hazard and ground motions" if inputs.levels else "Hazard", (), figures, listings)
-    if inputs.stick:
-        demands = results["demands"]
+    if "demands" in results:
+        demands = results["demands"].dropna()
         drift = _profile(demands, "PID", 100, "Storey drift", "Peak drift (%)", "Storey")
         floors = _profile(demands, "PFA", 1, "Floor acceleration", "Peak acceleration (g)", "Floor (0 is the ground)")
-        yield Section("Structural response", (), [drift, floors])
+        fits = [_fits(results["demand_fits"])] if "demand_fits" in results else []
+        yield Section("Structural response", (), [figure for figure in (drift, floors) if figure], fits)
 
 
 def _hazard(inputs: Inputs) -> Iterator[Figure]:
     if not inputs.curve:
         return
     traces = [line(inputs.curve.im, inputs.curve.annual_rates)]
-    levels = sorted({*(level.im for level in inputs.levels), *(im for v in inputs.vulnerabilities for im in v.im)})
+    levels = [level.im for level in inputs.levels] + [stripe.im for stripe in inputs.stripes]
+    levels = sorted({*levels, *(im for vulnerability in inputs.vulnerabilities for im in vulnerability.im)})
     if levels:
         traces.append(line(levels, inputs.curve.rate(levels), "Analysed levels", ORANGE, mode="markers"))
     drawn = chart(traces, intensity_axis(inputs, log=True), axis("Annual rate of exceedance", log=True))
@@ -61,6 +64,28 @@ def _spectra(inputs: Inputs) -> Iterator[Figure]:
     yield Figure("Response spectra", caption, drawn)
 
 
+def _fits(fits: pd.DataFrame) -> Listing:
+    rows = [
+        [number(float(own.im.iloc[0])), len(own), int(own.analyses.max()), _span(own.dispersion)]
+        + [
+            f"{(own[test] < SIGNIFICANCE).sum()} (least p {number(own[test].min(), 2)})"
+            for test in ("ks_p", "lilliefors_p")
+        ]
+        for _, own in fits.groupby("im")
+    ]
+    header = [
+        "Level (g)",
+        "Demands",
+        "Analyses",
+        "Dispersions",
+        "Rejected by Kolmogorov-Smirnov",
+        "Rejected by Lilliefors",
+    ]
+    return Listing(
+        "Lognormal fits", header, rows, note=f"Rejected at the {SIGNIFICANCE:.0%} level. demand_fits.csv has each fit."
+    )
+
+
 def _span(values: "pd.Series[float]") -> str:
     low, high = number(values.min(), 2), number(values.max(), 2)
     return low if low == high else f"{low} to {high}"
@@ -76,8 +101,10 @@ def _motions(inputs: Inputs, motions: pd.DataFrame) -> Listing:
     return Listing("Motions at each level", header + ["Return period (years)"] * bool(inputs.curve), rows, labels=2)
 
 
-def _profile(demands: pd.DataFrame, kind: str, scale: float, title: str, across: str, up: str) -> Figure:
+def _profile(demands: pd.DataFrame, kind: str, scale: float, title: str, across: str, up: str) -> Figure | None:
     rows = demands.loc[demands.demand.str.startswith(f"{kind}-")]
+    if rows.empty:
+        return None
     rows = rows.assign(location=rows.demand.str.split("-").str[1].astype(int))
     peaks = rows.groupby(["im", "location", "motion"]).value.max().groupby(["im", "location"]).median()
     shown = spread(sorted(set(rows.im)))
@@ -87,5 +114,5 @@ def _profile(demands: pd.DataFrame, kind: str, scale: float, title: str, across:
     ]
     floors = axis(up, dtick=1 + int(rows.location.max()) // 12, rangemode="normal")
     return Figure(
-        title, "The larger direction's peak; the median of a level's motions.", chart(traces, axis(across), floors)
+        title, "The larger direction's peak; the median of a level's analyses.", chart(traces, axis(across), floors)
     )

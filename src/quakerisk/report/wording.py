@@ -11,6 +11,9 @@ _LABELS = {
     "trapped": "people trapped",
     "repair_time_sequential": "repair time, floor after floor",
     "repair_time_parallel": "repair time, all floors at once",
+    "fatalities": "deaths",
+    "downtime_cost": "lost rent",
+    "fatality_cost": "value of lives lost",
     "carbon": "embodied carbon",
     "energy": "embodied energy",
 }
@@ -40,6 +43,11 @@ def percent(share: float) -> str:
 
 def label(outcome: Outcome) -> str:
     return _LABELS.get(outcome.name, outcome.label)
+
+
+def event(outcome: Outcome) -> str:
+    """A yes-or-no outcome, to follow "the chance of"."""
+    return {"red_tag": "a red tag", "irreparable": "an irreparable building"}.get(outcome.name, label(outcome))
 
 
 def heading(outcome: Outcome) -> str:

@@ -34,7 +34,7 @@ def shake(stick: Stick, motion: Motion) -> Response:
         stored = np.stack([np.abs(drift).max(axis=2), np.abs(floors[:, 1:]).max(axis=2)], axis=1)
         missed = _difference(stored, peaks)
         error = max(_difference(coarser, peaks), missed)
-        response = Response(motion.time_step / samples, drift, floors / GRAVITY, error)
+        response = Response(motion.time_step / samples, drift, floors / GRAVITY, stick.height, error)
         if error <= TOLERANCE:
             break
         if missed > TOLERANCE and 2 * (drift.size + floors.size) <= _MOST_STORED:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from quakerisk.core.errors import InputError, listed, warn
 from quakerisk.motions import Simulation
-from quakerisk.study.schema import MotionsSection, Study
+from quakerisk.study.schema import EvacuationSection, MotionsSection, Study
 
 
 def _error(key: str, cause: str, remedy: str) -> InputError:
@@ -12,37 +12,77 @@ def _error(key: str, cause: str, remedy: str) -> InputError:
 
 
 def inconsistencies(study: Study) -> Iterator[InputError]:
-    given = study.model_fields_set
-    if not (study.hazard.curve or study.motions or study.vulnerability or study.evacuation or study.structure):
+    hazard = study.hazard
+    varies = bool(study.vulnerability or study.damage or (study.structure and study.evacuation))
+    if not (
+        hazard.curve or study.motions or study.vulnerability or study.evacuation or study.structure or study.demands
+    ):
         yield _error(
             "", "the study has nothing to run.", "Add sections; `quakerisk example` lists studies to start from."
         )
     if study.structure and not study.motions:
         yield _error("structure", "there are no motions to shake the structure with.", "Add [motions].")
-    if study.motions and not (study.structure or study.hazard.imt):
+    if study.motions and not (study.structure or hazard.imt):
         yield _error("motions", "the motions have no intensity measure.", "Add [structure], or set imt under [hazard].")
-    if study.damage and not study.structure:
-        yield _error("damage", "damage needs the building's response.", "Add [motions] and [structure].")
-    if study.damage and not study.evacuation:
-        yield _error(
-            "damage", "there are no components to damage.", "Add [evacuation], with partitions or ceilings in its plan."
-        )
-    if study.hazard.years and not study.hazard.curve:
+    if hazard.years and not hazard.curve:
         yield _error("hazard.years", "years describes a curve, but there is none.", "Lifetimes go under [risk].")
-    if "risk" in given and not study.hazard.curve:
+    if "risk" in study.model_fields_set and not hazard.curve:
         yield _error("risk", "risk over time needs a hazard curve.", "Set curve under [hazard], or remove [risk].")
-    elif "risk" in given and not (study.vulnerability or (study.motions and study.evacuation)):
-        yield _error(
-            "risk", "no outcome depends on the intensity.", "Add [[vulnerability]], or [motions] and [damage]."
-        )
-    if study.evacuation and study.evacuation.occupants is None and study.building.occupants is None:
-        yield _error("evacuation.occupants", "nobody is said to be inside.", "Set occupants here or under [building].")
+    elif not varies and ("risk" in study.model_fields_set or hazard.scenario):
+        key = "hazard.scenario" if hazard.scenario else "risk"
+        yield _error(key, "no outcome depends on the intensity.", "Add [[vulnerability]], or [damage].")
     if study.motions:
         yield from _motions(study.motions)
-    if study.evacuation and study.motions and not study.damage:
+    yield from _losses(study)
+    if study.evacuation:
+        yield from _evacuation(study, study.evacuation)
+
+
+def _losses(study: Study) -> Iterator[InputError]:
+    damage, levels = study.damage, [section.im for section in study.demands]
+    if levels and (study.motions or study.structure):
+        yield _error("demands", "demands take the place of motions and a structure.", "Keep one or the other.")
+    if len(set(levels)) < len(levels):
+        yield _error("demands", "two tables have the same im.", "Put the analyses of one intensity into one table.")
+    if not damage:
+        for key in (key for key in ("inspection", "fatalities", "downtime", "upgrade") if getattr(study, key)):
+            yield _error(key, "this follows from damage, and the study has none.", "Add [damage].")
+        if idle := sorted(
+            key for key in study.building.model_fields_set if key.startswith(("replacement", "occupancy", "currency"))
+        ):
+            warn(f"without [damage], these keys have no effect: {listed(idle)}.")
+        return
+    if not (study.structure or levels):
+        yield _error(
+            "damage", "damage needs the building's response.", "Add [[demands]], or [motions] and [structure]."
+        )
+    if not damage.inventory and (levels or not study.evacuation):
+        yield _error(
+            "damage.inventory",
+            "there are no components to damage.",
+            "Set it; or, with [structure], add [evacuation] with partitions or ceilings in its plan.",
+        )
+    if not damage.inventory and (study.upgrade or damage.blocks == "together"):
+        yield _error("damage.inventory", "upgrades and blocks apply to an inventory, and there is none.", "Set it.")
+    if levels and not study.building.storeys:
+        yield _error("building.storeys", "the inventory needs the number of storeys.", "Set it.")
+    if study.fatalities and study.building.occupants is None:
+        yield _error("building.occupants", "nobody is said to be inside.", "Set the number of people at the peak.")
+    if study.upgrade and not study.hazard.curve:
+        yield _error("upgrade", "a lifetime benefit needs a hazard curve.", "Set curve under [hazard].")
+    if len({upgrade.title for upgrade in study.upgrade}) < len(study.upgrade):
+        yield _error("upgrade", "two upgrades have the same name.", "Give each its own.")
+
+
+def _evacuation(study: Study, section: EvacuationSection) -> Iterator[InputError]:
+    if section.occupants is None and study.building.occupants is None:
+        yield _error("evacuation.occupants", "nobody is said to be inside.", "Set occupants here or under [building].")
+    if study.motions and not study.damage:
         warn("there is no [damage] section, so the motions do nothing to the evacuation.")
-    idle = sorted(study.evacuation.behaviour.model_fields_set - {"stair_factor"}) if study.evacuation else []
-    if idle and not study.damage:
+    if study.demands:
+        warn("tables of demands do not say when damage happens, so the evacuation is a drill.")
+    idle = sorted(section.behaviour.model_fields_set - {"stair_factor"})
+    if idle and not (study.damage and study.structure):
         warn(f"without damage, these behaviour settings have no effect: {listed(idle)}.")
 
 

@@ -2,11 +2,10 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import AfterValidator, Discriminator, PlainValidator, Tag, ValidationInfo, WithJsonSchema
+from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, WithJsonSchema
 
-from quakerisk.core.settings import Settings
 from quakerisk.damage.library import BUILT_IN
 from quakerisk.tables.files import path_from
 
@@ -34,12 +33,7 @@ def _distinct(values: list[float]) -> list[float]:
     return sorted(values)
 
 
-def _form(value: Any) -> str:
-    return "<table>" if isinstance(value, dict | Settings) else "<value>"
-
-
+Intensity = Annotated[float, Field(gt=0, le=30)]  # g
 File = Annotated[Path, PlainValidator(_path), WithJsonSchema({"type": "string"})]
 LibrarySource = Annotated[str | Path, PlainValidator(_library), WithJsonSchema({"type": "string"})]
 DISTINCT = AfterValidator(_distinct)
-# For a key that takes either a plain value or a table: the error is then about the form that was written.
-VALUE, TABLE, EITHER = Tag("<value>"), Tag("<table>"), Discriminator(_form)

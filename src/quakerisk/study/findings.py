@@ -1,7 +1,7 @@
 """What the stages hand on: result tables, and each outcome as a function of intensity."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,21 +18,31 @@ COLUMNS = {
     "hazard": "site imt im annual_rate",
     "motions": "im motion scale_factor pga d5_95 simulated",
     "demands": "im motion demand unit value",
+    "demand_fits": "im demand unit median dispersion analyses ks_statistic ks_p lilliefors_p",
     "outcomes": "im outcome unit mean std p10 p50 p90 mean_error",
     "damage": "im component location state probability",
     "components": "im component outcome unit mean",
+    "locations": "im location outcome unit mean",
+    "tags": "im stage tag probability",
+    "tag_causes": "im component location exposure probability",
+    "downtime": "im part unit mean",
+    "schedule": "im location trade unit start finish",
     "evacuees": "im motion run person status exit_time injured panicked floor x y",
+    "scenario": "outcome unit mean std p10 p50 p90",
     "annual": "outcome unit mean share_above_levels",
+    "annual_split": "outcome unit by part mean",
     "exceedance": "outcome unit value annual_rate",
     "lifetime": "years outcome unit measure mean std p10 p50 p90 p_zero",
     "lifetime_cdf": "years outcome unit measure value probability",
     "lifetime_check": "years outcome unit measure mean simulated_mean mean_error p90 simulated_p90 trials agrees",
+    "upgrades": "rank upgrade years unit cost benefit benefit_error net_present_value ratio lives_saved",
 }
 
 
 @dataclass
 class Findings:
     vulnerabilities: list[Vulnerability] = field(default_factory=list)
+    splits: dict[str, dict[tuple[str, str], dict[float, float]]] = field(default_factory=dict)
     _parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
 
     def add(self, table: str, rows: Iterable[Sequence[object]] | pd.DataFrame) -> None:
@@ -40,6 +50,11 @@ class Findings:
         frame = rows[columns] if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), columns=columns)
         if len(frame):
             self._parts.setdefault(table, []).append(frame)
+
+    def add_split(self, outcome: Outcome, by: str, im: float, means: Mapping[str, float]) -> None:
+        """Parts that add up to an outcome's mean at one level, for the split of its annual mean."""
+        for part, mean in means.items():
+            self.splits.setdefault(outcome.name, {}).setdefault((by, part), {})[im] = mean
 
     def add_outcome(self, vulnerability: Vulnerability, errors: Sequence[float]) -> None:
         self.vulnerabilities.append(vulnerability)
@@ -55,14 +70,14 @@ class Findings:
                 f"a level has a sample of only {fewest}, too few for its spread and percentiles. "
                 "Add runs or realizations."
             )
-        errors = [_mean_error(parts) for parts in samples.values()]
+        errors = [mean_error(parts) for parts in samples.values()]
         self.add_outcome(Vulnerability(outcome, np.array(list(samples)), distributions), errors)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: pd.concat(self._parts[name], ignore_index=True) for name in COLUMNS if name in self._parts}
 
 
-def _mean_error(parts: Sequence[Floats]) -> float:
+def mean_error(parts: Sequence[Floats]) -> float:
     """The standard error of the mean for these motions. It does not say how other motions would differ."""
     if min(part.size for part in parts) < 2:
         whole = np.concatenate(parts)

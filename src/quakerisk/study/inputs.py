@@ -5,41 +5,40 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
+from quakerisk.consequences.loss_model import LossModel, Stripe
 from quakerisk.core.errors import InputError, Problems, located, nearest, warn
 from quakerisk.core.outcome import OUTCOME_NAMES, named_outcome
-from quakerisk.damage.library import read_library
+from quakerisk.damage.library import Library, read_library
 from quakerisk.evacuation import Scene, prepare_scene, read_plan
-from quakerisk.evacuation.components import PlanComponents, plan_components
+from quakerisk.evacuation.components import PlanComponents
 from quakerisk.evacuation.simulation import place_people
 from quakerisk.hazard import HazardCurve, read_hazard_curve
 from quakerisk.hazard.imt import IntensityMeasure
-from quakerisk.motions import Level, Simulation, read_motions, scale_to_levels, simulate_motions
-from quakerisk.motions.accelerogram import Motion
+from quakerisk.motions import Level, Motion, Simulation, read_motions, scale_to_levels, simulate_motions
 from quakerisk.motions.scaling import as_recorded
 from quakerisk.response import Stick, read_stick
-from quakerisk.response.history import HISTORY_KINDS
+from quakerisk.response.demands import Demands
+from quakerisk.response.history import recorded_demands
 from quakerisk.risk import Vulnerability, read_vulnerability
+from quakerisk.study import components
 from quakerisk.study.consistency import inconsistencies
 from quakerisk.study.loading import load_study
-from quakerisk.study.schema import (
-    DamageSection,
-    EvacuationSection,
-    HazardSection,
-    MotionsSection,
-    StructureSection,
-    Study,
-    VulnerabilitySection,
-)
+from quakerisk.study.loss_inputs import has_money, loss_model, with_components
+from quakerisk.study.loss_schema import DamageSection, UpgradeSection
+from quakerisk.study.schema import EvacuationSection, MotionsSection, Study, VulnerabilitySection
 from quakerisk.study.stages.evacuation import EVACUATION_OUTCOMES
+from quakerisk.study.stripes import read_stripe
 from quakerisk.tables.files import track_files
 
 T = TypeVar("T")
 _TRAITS = ("discounted", "needs_occupants", "whole", "additive")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Inputs:
-    """`files` holds the SHA-256 of each file that was read."""
+    """`files` holds the SHA-256 of each file that was read. `analyses` are the user's own, by stripe."""
 
     study: Study
     path: Path
@@ -48,8 +47,12 @@ class Inputs:
     curve: HazardCurve | None = None
     levels: list[Level] = field(default_factory=list)
     stick: Stick | None = None
+    analyses: list[Demands] = field(default_factory=list)
+    stripes: list[Stripe] = field(default_factory=list)
     scene: Scene | None = None
     components: PlanComponents | None = None
+    losses: LossModel | None = None
+    upgrades: list[LossModel] = field(default_factory=list)
     vulnerabilities: list[Vulnerability] = field(default_factory=list)
 
     @property
@@ -58,57 +61,101 @@ class Inputs:
 
 
 class _Reader(Problems):
-    """Reads each input that the study has, and keeps the problems of those that fail."""
+    """Keeps the problems of the inputs that fail, so that the others are still read."""
 
-    def __call__(
-        self, key: str, reader: Callable[..., T], subject: object, *args: object, **keywords: object
-    ) -> T | None:
+    def __call__(self, key: str, reader: Callable[..., T], *args: object, **keywords: object) -> T | None:
         def in_place() -> T:
             with located(None, key):
-                return reader(subject, *args, **keywords)
+                return reader(*args, **keywords)
 
-        return None if subject is None else self.attempt(in_place)
+        return self.attempt(in_place)
 
 
 def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
     """Raise one error that names every problem found."""
     read = _Reader()
     with track_files() as files, located(path):
-        study = load_study(path, overrides)
+        inputs = Inputs(load_study(path, overrides), path, files)
+        study = inputs.study
         for error in inconsistencies(study):
             read.add(error)
-        stick = read("structure.stick", _stick, study.structure)
-        read("building.storeys", _check_storeys, stick, study.building.storeys)
-        imt = read("hazard.imt", _intensity_measure, study.hazard, stick)
-        curve = read(
-            "hazard.curve", read_hazard_curve, study.hazard.curve, years=study.hazard.years, imt=imt and imt.name
-        )
-        records = read("motions.records", _records, study.motions, study.seed)
-        levels = read("motions.levels", _levels, imt and records, study.motions, imt) or []
-        scene = read("evacuation.plan", _scene, study.evacuation, occupants(study))
-        components = read("damage.library", _components, scene and study.damage, scene, stick)
-        tables = [
-            read(f"vulnerability[{n}]", _vulnerability, section) for n, section in enumerate(study.vulnerability, 1)
-        ]
-        inputs = Inputs(study, path, files, imt, curve, levels, stick, scene, components, list(filter(None, tables)))
-        if curve:
-            read("motions.levels", curve.rate, [level.im for level in levels])
-            for number, table in enumerate(tables, 1):
-                read(f"vulnerability[{number}].file", curve.rate, table and table.im)
+        _read_shaking(inputs, read)
+        if study.evacuation:
+            inputs.scene = read("evacuation.plan", _scene, study.evacuation, occupants(study))
+        if study.damage and (library := read("damage.library", read_library, study.damage.library)):
+            _read_damage(inputs, study.damage, library, read)
+        for number, section in enumerate(study.vulnerability, 1):
+            if vulnerability := read(f"vulnerability[{number}]", _vulnerability, section):
+                inputs.vulnerabilities.append(vulnerability)
+                read(f"vulnerability[{number}].file", _within_hazard, inputs.curve, vulnerability.im)
         read("vulnerability", _check_outcomes, inputs)
         read.raise_any()
     return inputs
 
 
-def _stick(section: StructureSection) -> Stick:
-    return read_stick(section.stick, damping=section.damping)
+def _read_shaking(inputs: Inputs, read: _Reader) -> None:
+    study, hazard = inputs.study, inputs.study.hazard
+    if study.structure:
+        inputs.stick = read("structure.stick", read_stick, study.structure.stick, damping=study.structure.damping)
+    if inputs.stick and study.building.storeys not in (None, inputs.stick.storeys):
+        cause = f"the building has {study.building.storeys} storeys, but its structure has {inputs.stick.storeys}."
+        read.add(InputError(cause, "Make the two agree.", place="building.storeys"))
+    if hazard.imt is not None:
+        inputs.imt = read("hazard.imt", IntensityMeasure.parse, hazard.imt)
+    elif inputs.stick:
+        inputs.imt = IntensityMeasure.at_period(float(inputs.stick.periods[0]))
+    if hazard.curve:
+        name = inputs.imt.name if inputs.imt else None
+        inputs.curve = read("hazard.curve", read_hazard_curve, hazard.curve, years=hazard.years, imt=name)
+    if study.motions and (records := read("motions.records", _records, study.motions, study.seed)) and inputs.imt:
+        inputs.levels = read("motions.levels", _levels, records, study.motions, inputs.imt) or []
+        read("motions.levels", _within_hazard, inputs.curve, [level.im for level in inputs.levels])
+    for number, section in sorted(enumerate(study.demands, 1), key=lambda numbered: numbered[1].im):
+        read(f"demands[{number}].im", _within_hazard, inputs.curve, [section.im])
+        if found := read(f"demands[{number}]", read_stripe, section, study.damage, inputs.imt):
+            inputs.analyses.append(found[0])
+            inputs.stripes.append(found[1])
 
 
-def _check_storeys(stick: Stick, storeys: int | None) -> None:
-    if storeys not in (None, stick.storeys):
+def _read_damage(inputs: Inputs, damage: DamageSection, library: Library, read: _Reader) -> None:
+    study, stick, plan = inputs.study, inputs.stick, inputs.scene.plan if inputs.scene else None
+    if plan and plan.components and stick:
+        inputs.components = read("damage.library", components.of_plan, plan, library, stick)
+    elif plan and stick and not damage.inventory:
+        remedy = "Add them to the plan, set inventory, or remove [damage]."
+        read.add(plan.error(None, "the plan has no partition or ceiling for [damage] to act on.", remedy))
+    elif plan and stick:
+        warn("the plan has no partition or ceiling, so damage does nothing to the evacuation.")
+    available = [stripe.analyses for stripe in inputs.stripes]
+    if stick:
+        available = [Demands(dict.fromkeys(recorded_demands(stick.storeys), np.zeros(1)), damage.derived)]
+    storeys, use = stick.storeys if stick else study.building.storeys, study.building.occupancy_class
+    if not storeys:
+        return
+    repair = inputs.components.repair if inputs.components else None
+    if damage.inventory:
+        repair = read("damage.inventory", components.of_inventory, damage, library, storeys, use, available)
+    if repair:
+        read("damage.library", components.check_prices, repair, library, damage)
+        inputs.losses = read("damage", loss_model, study, damage, repair, storeys, available)
+    for number, upgrade in enumerate(study.upgrade if inputs.losses else (), 1):
+        if model := read(f"upgrade[{number}]", _upgrade, inputs.losses, upgrade, damage, library, use, available):
+            inputs.upgrades.append(model)
+
+
+def _upgrade(
+    model: LossModel,
+    upgrade: UpgradeSection,
+    damage: DamageSection,
+    library: Library,
+    use: str,
+    available: list[Demands],
+) -> LossModel:
+    if not has_money(model.repair):
         raise InputError(
-            f"the building has {storeys} storeys, but its structure has {stick.storeys}.", "Make the two agree."
+            "an upgrade's cost cannot be set against repair costs that are not money.", "Use a library with prices."
         )
+    return with_components(model, components.upgraded(model.repair, upgrade, library, use, available), damage)
 
 
 def occupants(study: Study) -> int:
@@ -116,10 +163,9 @@ def occupants(study: Study) -> int:
     return (study.building.occupants or 0) if own is None else own
 
 
-def _intensity_measure(section: HazardSection, stick: Stick | None) -> IntensityMeasure | None:
-    if section.imt is not None:
-        return IntensityMeasure.parse(section.imt)
-    return IntensityMeasure.at_period(float(stick.periods[0])) if stick else None
+def _within_hazard(curve: HazardCurve | None, levels: list[float]) -> None:
+    if curve:
+        curve.rate(levels)
 
 
 def _records(section: MotionsSection, seed: int) -> list[Motion]:
@@ -142,28 +188,6 @@ def _scene(section: EvacuationSection, people: int) -> Scene:
     return scene
 
 
-def _components(section: DamageSection, scene: Scene, stick: Stick | None) -> PlanComponents:
-    plan, library = scene.plan, read_library(section.library)
-    if not plan.components:
-        cause = "the plan has no partition or ceiling for [damage] to act on."
-        raise plan.error(None, cause, "Add them to the plan, or remove [damage].")
-    components = plan_components(plan, library)
-    fragilities = {component.id: component.fragility for component in components.repair.inventory.components}
-    for feature in plan.components if stick else ():
-        kind, location, _ = fragilities[feature.component].demand(feature.floor, None)
-        if kind not in HISTORY_KINDS:
-            cause = f"{feature.component} depends on {kind}, but the structure gives drift and floor acceleration."
-            raise plan.error(feature, cause, "Use another component.")
-        if stick and not (kind == "PID") <= location <= stick.storeys:
-            cause = (
-                f"this {feature.kind} needs {kind} at level {location}, but the structure has {stick.storeys} storeys."
-            )
-            raise plan.error(
-                feature, cause, "Number the floors from 1, the ground storey, and check the library's Demand-Offset."
-            )
-    return components
-
-
 def _vulnerability(section: VulnerabilitySection) -> Vulnerability:
     traits = {trait: value for trait in _TRAITS if (value := getattr(section, trait)) is not None}
     outcome = replace(named_outcome(section.outcome, section.unit), **traits)
@@ -179,7 +203,7 @@ def _vulnerability(section: VulnerabilitySection) -> Vulnerability:
 def _check_outcomes(inputs: Inputs) -> None:
     computed = [
         *(EVACUATION_OUTCOMES if inputs.scene else ()),
-        *(inputs.components.repair.outcomes if inputs.components else ()),
+        *(inputs.losses.outcomes if inputs.losses else ()),
     ]
     names = [outcome.name for outcome in (*computed, *(table.outcome for table in inputs.vulnerabilities))]
     for name in (name for index, name in enumerate(names) if name in names[:index]):

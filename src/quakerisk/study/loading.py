@@ -22,6 +22,7 @@ _TYPES = {
     "bool_type": "true or false",
     "list_type": "a list in square brackets, or a section in double ones",
     "tuple_type": "a list of two numbers",
+    "dict_type": "a table in curly brackets",
     "model_type": "a section or table of keys",
 }
 
@@ -116,8 +117,9 @@ def _models_in(annotation: Any) -> Iterator[type[Settings]]:
 def _models_at(names: Sequence[str]) -> list[type[Settings]]:
     models: list[type[Settings]] = [Study]
     for name in names:
-        fields = (model.model_fields[name] for model in models if name in model.model_fields)
-        models = [inner for field in fields for inner in _models_in(field.annotation)]
+        # A name that no model has is one of the user's own, in a table of tables.
+        if fields := [model.model_fields[name] for model in models if name in model.model_fields]:
+            models = [inner for field in fields for inner in _models_in(field.annotation)]
     return models
 
 

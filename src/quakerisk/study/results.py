@@ -16,11 +16,29 @@ from quakerisk.core.errors import InputError
 from quakerisk.core.outcome import Outcome
 from quakerisk.core.version import __version__
 from quakerisk.study.inputs import Inputs
-from quakerisk.tables.files import read_text
+from quakerisk.tables.files import read_json, read_text
 
 RESULTS_FORMAT = 1
 RECORD, REPORT = "run.json", "report.html"
-_TEXT = ("site", "imt", "motion", "demand", "unit", "outcome", "component", "status", "measure")
+_TEXT = (
+    "site",
+    "imt",
+    "motion",
+    "demand",
+    "unit",
+    "outcome",
+    "component",
+    "status",
+    "measure",
+    "part",
+    "by",
+    "trade",
+    "upgrade",
+    "stage",
+    "tag",
+    "exposure",
+    "design",
+)
 _FORMULA = r"^(?='*[=+@-].)"  # a spreadsheet would run such a cell, so it is written after an apostrophe
 
 
@@ -59,10 +77,7 @@ class Results(Mapping[str, pd.DataFrame]):
 
 def read_record(folder: Path) -> dict[str, Any]:
     path, remedy = folder / RECORD, "Name the folder that `quakerisk run` wrote."
-    try:
-        record = json.loads(read_text(path))
-    except json.JSONDecodeError:
-        record = None
+    record = read_json(path, remedy)
     valid = isinstance(record, dict) and isinstance(record.get("format"), int) and isinstance(record.get("files"), list)
     if not (valid and all(isinstance(name, str) and Path(name).name == name for name in record["files"])):
         raise InputError("this is not the record of a quakerisk run.", remedy, path)
@@ -110,7 +125,7 @@ def make_record(
         except ValueError:  # another drive on Windows
             return path.as_posix()
 
-    libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "pandas", "shapely")}
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "pandas", "shapely", "simcenter-dlml")}
     return {
         "format": RESULTS_FORMAT,
         "title": inputs.title,

@@ -4,18 +4,20 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from quakerisk.core.settings import Fraction, Positive, Settings
+from quakerisk.consequences.settings import Downtime, Fatalities, Inspection, Uncertain
+from quakerisk.core.settings import EITHER, TABLE, VALUE, Fraction, NonNegative, Positive, Settings
 from quakerisk.evacuation.settings import DELAY, FASTEST, SLOWEST, SPEED, Behaviour, Crowd, Weibull
 from quakerisk.motions.scaling import MAX_FACTOR
 from quakerisk.motions.simulation import Simulation
 from quakerisk.risk.annual import OCCUPIED_FRACTION
-from quakerisk.study.fields import DISTINCT, EITHER, TABLE, VALUE, File, LibrarySource
+from quakerisk.study.fields import DISTINCT, File, Intensity
+from quakerisk.study.loss_schema import DamageSection, DemandsSection, UpgradeSection
 
 FORMAT = 1
-_Level = Annotated[float, Field(gt=0, le=30)]
 _Years = Annotated[float, Field(gt=0, le=1000)]
 _Occupants = Annotated[int, Field(ge=0, le=1_000_000)]
 _Delay = Annotated[float, Field(ge=0, le=1e5)]
+_Amount = Annotated[Annotated[Positive, VALUE] | Annotated[Uncertain, TABLE], EITHER]
 _Speed = Annotated[float, Field(ge=SLOWEST, le=FASTEST)]
 
 
@@ -27,7 +29,30 @@ class BuildingSection(Settings):
     occupants: _Occupants | None = None
     """People inside at the peak."""
     occupied_fraction: Fraction = OCCUPIED_FRACTION
-    """Share of the time that they are inside. For the rest, the building is empty."""
+    """Share of the time that they are inside, for evacuation. For the rest, the building is empty."""
+    replacement_cost: _Amount | None = None
+    """What a collapsed or irreparable building costs, in the currency of repair cost."""
+    replacement_time: _Amount | None = None
+    """Likewise, in the library's unit of repair time."""
+    replacement_carbon: _Amount | None = None
+    """Likewise, in kg CO₂e."""
+    replacement_energy: _Amount | None = None
+    """Likewise, in MJ."""
+    construction_cost: NonNegative | None = None
+    """What this design costs to build, for `quakerisk compare`."""
+    currency: str = ""
+    """The name of the unit of all costs; by default, the library's."""
+    occupancy_class: str = ""
+    """The building's use, such as COM4, by which Hazus prices its repair."""
+
+
+class Scenario(Settings):
+    """One earthquake, whose intensity at the site is lognormal."""
+
+    median: Intensity
+    """In g."""
+    dispersion: float = Field(ge=0.01, le=2)
+    """Of its logarithm."""
 
 
 class HazardSection(Settings):
@@ -39,6 +64,8 @@ class HazardSection(Settings):
     """Table of im in g, with annual_rate, return_period or probability."""
     years: Positive | None = None
     """The time in which the curve's probabilities apply."""
+    scenario: Scenario | None = None
+    """An earthquake to assess by itself."""
 
 
 class MotionsSection(Settings):
@@ -48,7 +75,7 @@ class MotionsSection(Settings):
     """Table of motion, file_1 and file_2; or the settings of simulated motions."""
     method: Literal["as-recorded", "scale"] | None = None
     """How records become motions; by default, scale when there are levels."""
-    levels: Annotated[list[_Level], Field(min_length=1), DISTINCT] | None = None
+    levels: Annotated[list[Intensity], Field(min_length=1), DISTINCT] | None = None
     """Intensities in g to scale to."""
     per_level: int | None = Field(default=None, ge=1)
     """Motions at each level; by default, all that qualify."""
@@ -69,15 +96,6 @@ class StructureSection(Settings):
     """The storeys' force-drift rule, with kinematic hardening."""
     damping: float = Field(default=0.05, ge=0, lt=1)
     """Rayleigh damping ratio of modes 1 and 3, on the initial stiffness."""
-
-
-class DamageSection(Settings):
-    """Damage to components, and its repair."""
-
-    library: list[LibrarySource] = Field(min_length=1)
-    """Built-in libraries by name, and your own files or folders. A later entry replaces an earlier one."""
-    realizations: int = Field(default=10_000, ge=1, le=10_000_000)
-    """Realizations of damage and repair for each motion."""
 
 
 class VulnerabilitySection(Settings):
@@ -140,7 +158,12 @@ class Study(Settings):
     hazard: HazardSection = HazardSection()
     motions: MotionsSection | None = None
     structure: StructureSection | None = None
+    demands: list[DemandsSection] = Field(default_factory=list)
     damage: DamageSection | None = None
+    inspection: Inspection | None = None
+    fatalities: Fatalities | None = None
+    downtime: Downtime | None = None
+    upgrade: list[UpgradeSection] = Field(default_factory=list)
     vulnerability: list[VulnerabilitySection] = Field(default_factory=list)
     evacuation: EvacuationSection | None = None
     risk: RiskSection = RiskSection()

@@ -2,11 +2,13 @@
 
 import codecs
 import hashlib
+import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import Any
 
 from quakerisk.core.errors import InputError, nearest, warn
 
@@ -95,3 +97,26 @@ def path_from(text: str, folder: Path) -> Path:
     """A path as written on any system, relative to `folder`."""
     path = Path(text.replace("\\", "/"))
     return folder / (path.expanduser() if path.parts[:1] == ("~",) else path)
+
+
+def read_json(path: Path, remedy: str) -> Any:
+    try:
+        return json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"this is not JSON ({error.msg}).", remedy, path, place) from None
+    except RecursionError:
+        raise InputError("this JSON is nested too deeply.", remedy, path) from None
+
+
+def write_new_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write all of the files, or none if one would replace a file that differs."""
+    try:
+        for name, content in files.items():
+            if (folder / name).exists() and (folder / name).read_bytes() != content:
+                raise InputError("this file exists, and would be replaced.", "Choose another folder.", folder / name)
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"the files cannot be written ({error.strerror}).", "Choose another folder.", folder) from None

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -16,7 +16,9 @@ from quakerisk.tables.numbers import DecimalMark, decimal_mark, is_number, parse
 from quakerisk.tables.rows import Row, readings
 
 _HEADER_WITHIN = 30  # rows
+_SURE = 4  # known columns in one row, which no other delimiter could better
 _NOTES = {"comment", "comments", "note", "notes", "description", "source", "reference"}
+_LISTS = {"location", "direction", "moderate", "severe", "collapse"}
 _MISSING = {"", "n/a", "na", "nan", "-"}
 _UNIT = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]")
 
@@ -33,6 +35,7 @@ class Table:
     units: Mapping[str, str]
     rows: Sequence[Row]
     commas_separate: bool
+    titles: Mapping[str, str] = field(default_factory=dict)  # each column's name as it was written
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -96,7 +99,9 @@ class Table:
 
     @cached_property
     def _mark(self) -> DecimalMark | None:
-        return decimal_mark(cell for row in self.rows for cell in row.cells)
+        # A list such as the storeys "1,2" says nothing of the mark.
+        numeric = [index for name, index in self.columns.items() if name not in _LISTS]
+        return decimal_mark({row.cells[i] for row in self.rows for i in numeric if i < len(row.cells)})
 
 
 def read_table(
@@ -106,11 +111,18 @@ def read_table(
     *,
     aliases: Mapping[str, str] | None = None,
     pattern: str | None = None,
+    first_column: str = "",
+    example: str = "",
 ) -> Table:
-    """Read a table that has the `required` columns. One that is not required, optional or of `pattern` is reported."""
+    """Read a table that has the `required` columns. One that is not required, optional or of `pattern` is reported.
+
+    A first column with no name, as pandas writes its index, is `first_column`. `example` is a header to suggest.
+    """
     wanted = {column_key(name) for name in required}
     known = wanted | {column_key(name) for name in optional}
-    delimiter, header, rows = _find_header(path, required, known, aliases or {})
+    delimiter, header, rows = _find_header(path, example or ", ".join(required), known, pattern, aliases or {})
+    if not header.cells[0] and column_key(first_column) not in (_label(cell, {})[0] for cell in header.cells):
+        header.cells[0] = first_column
     labels = [_label(cell, aliases or {}) for cell in header.cells]
     stated = [unit for _, unit in labels]
     if rows and _is_units_row(rows[0]):
@@ -123,7 +135,10 @@ def read_table(
             raise InputError(f"the column {name} appears twice.", "Keep one.", path, f"line {header.line}")
         if name:
             columns[name] = index
-    table = Table(path, columns, {name: stated[index] for name, index in columns.items()}, rows, delimiter == ",")
+    titles = {name: _UNIT.sub(r"\1", header.cells[index]) for name, index in columns.items()}
+    table = Table(
+        path, columns, {name: stated[index] for name, index in columns.items()}, rows, delimiter == ",", titles
+    )
     for name in (name for name in required if name not in table):
         match = nearest(name, set(columns) - known)
         remedy = f"Is '{match}' meant to be it?" if match else f"The table needs: {', '.join(required)}."
@@ -142,17 +157,20 @@ def _label(cell: str, aliases: Mapping[str, str]) -> tuple[str, str]:
 
 
 def _find_header(
-    path: Path, required: Sequence[str], known: set[str], aliases: Mapping[str, str]
+    path: Path, example: str, known: set[str], pattern: str | None, aliases: Mapping[str, str]
 ) -> tuple[str, Row, list[Row]]:
     most, best = 0, None
     for delimiter, rows in readings(path):
         for index, row in enumerate(rows[:_HEADER_WITHIN]):
-            found = len(known & {_label(cell, aliases)[0] for cell in row.cells})
+            names = {_label(cell, aliases)[0] for cell in row.cells}
+            found = sum(name in known or bool(pattern and re.fullmatch(pattern, name)) for name in names)
             # Splitting at spaces finds words in any title, so it counts only when the row holds nothing else.
             if found > most and (delimiter != " " or found == len(row.cells)):
                 most, best = found, (delimiter, row, rows[index + 1 :])
+        if most >= _SURE:
+            break
     if best is None:
-        raise InputError("no header row was found.", f"Start the table with: {', '.join(required)}.", path)
+        raise InputError("no header row was found.", f"Start the table with: {example}.", path)
     return best
 
 

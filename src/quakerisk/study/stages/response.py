@@ -1,7 +1,8 @@
 """The structure under each motion."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import listed, warn
 from quakerisk.motions import Level, Motion, significant_duration
 from quakerisk.response import Stick, shake
-from quakerisk.response.demands import DEMAND_UNITS, Demand
+from quakerisk.response.demands import Demand, Demands, unit_of_kind
 from quakerisk.response.envelopes import Envelopes
+from quakerisk.response.history import recorded_demands
 from quakerisk.response.stick_solver import TOLERANCE
 from quakerisk.study.findings import Findings
 from quakerisk.study.runner import Runner
@@ -20,16 +22,16 @@ _DRIFT_LIMIT = 0.05  # beyond which a model without P-delta or degradation says 
 
 @dataclass(frozen=True, eq=False)
 class Shaking:
-    """One motion at one level, with the running peaks of the demands that the components feel."""
+    """One motion at one level: its peaks, and the running peaks of the demands that the plan's components feel."""
 
     im: float
     motion: str
+    peaks: Mapping[Demand, float]
     envelopes: Envelopes
 
 
 @dataclass(frozen=True, eq=False)
 class _Analysis:
-    names: np.ndarray
     peaks: Floats
     error: Floats
     times: Floats
@@ -39,9 +41,17 @@ class _Analysis:
 
 def _analyse(stick: Stick, motion: Motion, demands: Sequence[Demand]) -> _Analysis:
     response = shake(stick, motion)
-    names, peaks = zip(*response.peaks().items(), strict=True)
     felt = Envelopes.of(response, demands)
-    return _Analysis(np.array(names), np.array(peaks), np.array(response.error), felt.times, felt.values, felt.first)
+    return _Analysis(
+        np.array(list(response.peaks().values())), np.array(response.error), felt.times, felt.values, felt.first
+    )
+
+
+def demands_by_level(shakings: Sequence[Shaking]) -> dict[float, Demands]:
+    levels = ((im, list(own)) for im, own in groupby(shakings, key=lambda shaking: shaking.im))
+    return {
+        im: Demands({d: np.array([shaking.peaks[d] for shaking in own]) for d in own[0].peaks}) for im, own in levels
+    }
 
 
 def list_motions(levels: Sequence[Level], findings: Findings) -> None:
@@ -55,18 +65,26 @@ def list_motions(levels: Sequence[Level], findings: Findings) -> None:
 
 
 def run_response(
-    stick: Stick, levels: Sequence[Level], demands: Sequence[Demand], runner: Runner, findings: Findings
+    stick: Stick,
+    levels: Sequence[Level],
+    felt: Sequence[Demand],
+    has_collapse: bool,
+    runner: Runner,
+    findings: Findings,
 ) -> list[Shaking]:
     cases = [(level.im, motion) for level in levels for motion in level.motions]
-    analyses = runner.map("Response", _analyse, _Analysis, [(stick, motion, demands) for _, motion in cases])
+    analyses = runner.map("Response", _analyse, _Analysis, [(stick, motion, felt) for _, motion in cases])
     rows, shakings, rough, extreme = [], [], [], []
     for (im, motion), analysis in zip(cases, analyses, strict=True):
-        peaks = dict(zip(analysis.names.tolist(), analysis.peaks.tolist(), strict=True))
-        rows += [(im, motion.name, name, DEMAND_UNITS[name[:3]], peak) for name, peak in peaks.items()]
-        shakings.append(Shaking(im, motion.name, Envelopes(analysis.times, analysis.values, analysis.first)))
+        peaks = dict(zip(recorded_demands(stick.storeys), analysis.peaks.tolist(), strict=True))
+        rows += [(im, motion.name, str(demand), unit_of_kind(demand.kind), peak) for demand, peak in peaks.items()]
+        envelopes = Envelopes(analysis.times, analysis.values, analysis.first)
+        shakings.append(
+            Shaking(im, motion.name, peaks | dict(zip(felt, envelopes.peaks.tolist(), strict=True)), envelopes)
+        )
         if analysis.error > TOLERANCE:
             rough.append(f"{motion.name} at {im:.3g} g ({analysis.error:.1%})")
-        if max(peak for name, peak in peaks.items() if name.startswith("PID")) > _DRIFT_LIMIT:
+        if not has_collapse and max(peak for demand, peak in peaks.items() if demand.kind == "PID") > _DRIFT_LIMIT:
             extreme.append(f"{motion.name} at {im:.3g} g")
     findings.add("demands", rows)
     if rough:

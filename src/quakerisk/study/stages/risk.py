@@ -16,7 +16,7 @@ from quakerisk.risk import (
     maximum,
     simulate_lifetimes,
 )
-from quakerisk.risk.annual import edge_shares
+from quakerisk.risk.annual import edge_shares, level_rates
 from quakerisk.risk.lifetime import Accumulated
 from quakerisk.risk.simulation import disagreement
 from quakerisk.study.findings import QUANTILES, Findings
@@ -41,17 +41,32 @@ def run_risk(curve: HazardCurve, study: Study, findings: Findings) -> None:
             f"the building is taken to be occupied {fraction:.0%} of the time, as an office is. "
             "Set occupied_fraction under [building]."
         )
+    elif (
+        not any(v.outcome.needs_occupants for v in vulnerabilities)
+        and "occupied_fraction" in study.building.model_fields_set
+    ):
+        warn("occupied_fraction was not used. It applies to evacuation; [fatalities] has its own hours of occupancy.")
     for vulnerability in vulnerabilities:
         risk = annual_risk(curve, vulnerability, occupied_fraction=fraction)
         name, unit = risk.outcome.name, risk.outcome.unit
         if risk.outcome.additive:
             findings.add("annual", [(name, unit, risk.mean, _check_range(curve, vulnerability))])
+            _add_split(curve, vulnerability, fraction if risk.outcome.needs_occupants else 1.0, findings)
         values = _exceedance_values(risk)
         findings.add(
             "exceedance", ((name, unit, *point) for point in zip(values, risk.exceedance(values), strict=True))
         )
         for years in study.risk.years:
             _add_lifetime(risk, years, study, findings)
+
+
+def _add_split(curve: HazardCurve, vulnerability: Vulnerability, occupied: float, findings: Findings) -> None:
+    outcome, rates = vulnerability.outcome, occupied * level_rates(curve, vulnerability.im)
+    parts = [
+        ("intensity", f"{im:g}", mean) for im, mean in zip(vulnerability.im, rates * vulnerability.means, strict=True)
+    ]
+    parts += [(*key, rates @ list(means.values())) for key, means in findings.splits.get(outcome.name, {}).items()]
+    findings.add("annual_split", ((outcome.name, outcome.unit, *part) for part in parts))
 
 
 def _check_range(curve: HazardCurve, vulnerability: Vulnerability) -> float:

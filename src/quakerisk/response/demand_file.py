@@ -1,0 +1,94 @@
+"""Demands from the user's own analyses, in pelicun's layout."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from quakerisk.core import units
+from quakerisk.core.arrays import Floats
+from quakerisk.core.errors import InputError, listed, located, warn
+from quakerisk.response.demands import DEMANDS, DIRECTIONS, Demand, Demands, dimension_of_kind, is_intensity
+from quakerisk.tables.table import Table, read_table
+
+_NAME = re.compile(r"(?:\d+\s*-\s*)?([A-Za-z][^-]*?)\s*-\s*(\d+)\s*-\s*(\d+)")
+_INDEX = ("id", "index", "analysis", "run", "record", "motion")
+_FAILED = re.compile(r"|[+-]?inf(inity)?|nan|n/?a|collapsed?|-", re.IGNORECASE)
+_LARGEST = {"acceleration": 20.0, "velocity": 20.0, "ratio": 0.5}  # g, m/s and ratio; for a column's lower quartile
+
+
+def read_demands(path: Path, stated: Mapping[str, str]) -> Demands:
+    """Columns such as `1-PID-2-1` or `PFA-0-2`, one analysis a row. A cell with no finite number gives NaN.
+
+    `stated` has the unit of each kind for which the file gives none.
+    """
+    example = r"(\d+_)?[a-z].*_\d+_\d+"
+    table = read_table(path, [], _INDEX, pattern=example, example="PID-1-1, PFA-0-1", first_column="index")
+    columns: dict[Demand, Floats] = {}
+    skipped, negative, kinds = [], [], set()
+    for column, title in table.titles.items():
+        if not (match := _NAME.fullmatch(title)):
+            skipped += [title] * bool(re.fullmatch(example, column))
+            continue
+        kind, direction = canonical_kind(match[1]), int(match[3])
+        demand = Demand(kind, int(match[2]), DIRECTIONS.get(direction))
+        kinds.add(kind)
+        if demand in columns and direction <= 2:
+            raise table.error(None, f"{demand} appears twice.", "Keep one column, and one intensity in each file.")
+        values = _values(table, column, kind, stated) if direction <= 2 else None
+        if values is None:
+            skipped.append(title)
+            continue
+        negative += [title] * bool((values < 0).any())
+        columns[demand] = np.abs(values)
+    if not columns:
+        raise table.error(None, "no column holds a demand.", "Name them by kind, location and direction, as PID-1-1.")
+    if skipped:
+        warn(
+            f"these columns were not used, for their direction, their name or the lack of a unit: {listed(skipped)}.",
+            path,
+        )
+    if negative:
+        warn(f"negative peaks were taken by their size, in {listed(negative)}.", path)
+    if idle := sorted({canonical_kind(kind) for kind in stated} - kinds):
+        raise InputError(f"a unit is set for {listed(idle)}, which the table does not have.", "Remove it.", path)
+    return Demands(columns)
+
+
+def canonical_kind(name: str) -> str:
+    """A known kind in its usual letter case; a name of the user's own is kept."""
+    head, mark, detail = name.strip().partition("_")
+    known = {kind.lower(): kind for kind in DEMANDS["dimensions"]}
+    return known.get(name.strip().lower()) or (f"SA{mark}{detail}" if head.upper() == "SA" else name.strip())
+
+
+def _values(table: Table, column: str, kind: str, stated: Mapping[str, str]) -> Floats | None:
+    title, own = table.titles[column], table.unit(column)
+    given = next((unit for name, unit in stated.items() if canonical_kind(name) == kind), "")
+    dimension = dimension_of_kind(kind) or units.dimension_of(own or given) or "ratio"
+    if not (own or given) and dimension != "ratio":
+        if is_intensity(kind) or kind == "PFD":
+            return None
+        remedy = f'Add a row of units under the header, or set units = {{ {kind} = "..." }} under [[demands]].'
+        raise table.error(None, f"{title} has no unit.", remedy)
+    with located(table.path, f"column {title}"):
+        size = units.size_of(own or given or "-", dimension)
+        if own and given and not np.isclose(size, units.size_of(given, dimension)):
+            raise InputError(f"the table says {own}, but the study says {given}.", "State the unit once.")
+    cells = (table.cell(row, column) for row in range(len(table)))
+    values = np.array(
+        [
+            np.nan
+            if _FAILED.fullmatch(cell)
+            else (table.number(row, column) or 0.0) * (1 if cell.endswith("%") else size)
+            for row, cell in enumerate(cells)
+        ]
+    )
+    finite = np.abs(values[np.isfinite(values)])
+    if dimension_of_kind(kind) and finite.size and np.quantile(finite, 0.25) > _LARGEST.get(dimension, np.inf):
+        cause = (
+            f"most values of {title} are beyond what a building can have, if they are in {own or given or 'ratios'}."
+        )
+        raise table.error(None, cause, "Correct their unit. Drifts in percent need the unit %.")
+    return values

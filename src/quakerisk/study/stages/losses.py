@@ -1,0 +1,134 @@
+"""Damage, repair, tags, deaths and downtime at each intensity."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakerisk.consequences.component_losses import structural_groups
+from quakerisk.consequences.downtime import trade_names
+from quakerisk.consequences.inspection import STAGES, TAGS
+from quakerisk.consequences.loss_model import REPAIRED, STATES, LossModel, Stripe
+from quakerisk.consequences.losses import BATCH, Losses, sample_losses
+from quakerisk.core.arrays import Floats
+from quakerisk.core.errors import warn
+from quakerisk.core.streams import stream_key
+from quakerisk.study.findings import Findings
+from quakerisk.study.runner import Runner
+
+_TASK = 5 * BATCH  # realizations
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """All stripes, and all designs, take the same random numbers: their differences are then not noise."""
+
+    stripes: Sequence[Stripe]
+    realizations: Sequence[int]
+    seed: int
+
+    def run(self, stage: str, model: LossModel, runner: Runner) -> list[Losses]:
+        seed = int(stream_key(self.seed, "losses"))
+        spans = [
+            [(start, min(_TASK, count - start)) for start in range(0, count, _TASK)] for count in self.realizations
+        ]
+        tasks = [(model, stripe, *span, seed) for stripe, own in zip(self.stripes, spans, strict=True) for span in own]
+        parts = runner.map(stage, sample_losses, Losses, tasks)[::-1]
+        return [Losses.joined([parts.pop() for _ in own]) for own in spans]
+
+
+def strata(stripe: Stripe, sample: Floats) -> list[Floats]:
+    """The realizations of each analysis, where all were resampled equally often; otherwise, all as one."""
+    count = len(stripe.analyses)
+    even = not stripe.fit and count and sample.size % count == 0 and sample.size > count
+    return list(sample.reshape(-1, count).T) if even else [sample]
+
+
+def run_losses(model: LossModel, sampling: Sampling, runner: Runner, findings: Findings) -> list[Losses]:
+    losses = sampling.run("Losses", model, runner)
+    with runner.timed("Losses"):
+        levels = list(zip(sampling.stripes, losses, strict=True))
+        for row, outcome in enumerate(model.outcomes):
+            if any(np.isnan(own.samples[row]).any() for own in losses):
+                key = f"replacement_{'time' if outcome.name.startswith('repair_time') else outcome.name}"
+                warn(
+                    f"{outcome.label} is left out: the building is sometimes replaced, "
+                    f"and {key} is not set under [building]."
+                )
+                continue
+            findings.add_samples(outcome, {stripe.im: strata(stripe, own.samples[row]) for stripe, own in levels})
+            for stripe, own in levels:
+                _add_parts(model, row, stripe.im, own, findings)
+        for stripe, own in levels:
+            findings.add("damage", ((stripe.im, *row) for row in _damage(model, own) if len(stripe.analyses)))
+            _add_tags(model, stripe.im, own, findings)
+            _add_downtime(model, stripe.im, own, findings)
+    return losses
+
+
+def _add_parts(model: LossModel, row: int, im: float, losses: Losses, findings: Findings) -> None:
+    """The parts of an outcome's mean. Replacement belongs to no component and no storey, and is a part of its own."""
+    outcome, count = model.outcomes[row], losses.samples.shape[1]
+    possible = True, bool(model.repair_limit or "Cost" in model.replacement), model.can_collapse
+    by_state = {
+        state: mean for state, mean, can in zip(STATES, losses.by_state[row] / count, possible, strict=True) if can
+    }
+    if len(by_state) > 1 and not outcome.yes_or_no:
+        findings.add_split(outcome, "state", im, by_state)
+    repairs = [own.name for own in model.repair.outcomes.values()]
+    if outcome.name not in repairs:
+        return
+    index, replaced = (
+        repairs.index(outcome.name),
+        {state: mean for state, mean in by_state.items() if state != STATES[REPAIRED]},
+    )
+    by_component = dict(zip(model.parts, losses.by_part[index] / count, strict=True)) | replaced
+    used = {group.location for _, group in model.repair.inventory.groups}
+    by_location = {str(place): losses.by_location[index, place] / count for place in sorted(used)} | replaced
+    for table, by, parts in (("components", "component", by_component), ("locations", "location", by_location)):
+        findings.add(table, ((im, part, outcome.name, outcome.unit, mean) for part, mean in parts.items()))
+        findings.add_split(outcome, by, im, parts)
+
+
+def _damage(model: LossModel, losses: Losses) -> Iterator[tuple[str, int, int, float]]:
+    """The expected share of each storey's quantity in each state, if the building stands."""
+    at = 0
+    for component in model.repair.inventory.components:
+        size = len(component.groups) * component.fragility.states
+        exceedance = losses.exceedance[at : at + size].reshape(len(component.groups), -1) / losses.samples.shape[1]
+        shares, at = np.clip(-np.diff(exceedance, prepend=1.0, append=0.0), 0, 1), at + size
+        locations = np.array([group.location for group in component.groups])
+        quantities = np.array([sum(group.blocks) for group in component.groups])
+        for location in sorted(set(locations.tolist())):
+            weights = quantities * (locations == location)
+            for state, share in enumerate(weights @ shares / weights.sum()):
+                yield component.id, location, state, share
+
+
+def _add_tags(model: LossModel, im: float, losses: Losses, findings: Findings) -> None:
+    if not model.inspection:
+        return
+    count = losses.samples.shape[1]
+    findings.add(
+        "tags", ((im, STAGES[stage], TAGS[tag], number / count) for (stage, tag), number in np.ndenumerate(losses.tags))
+    )
+    causes: dict[tuple[str, int, str], float] = defaultdict(float)
+    for (component, location, exterior), number in zip(structural_groups(model), losses.causes, strict=True):
+        key = component, location, "exterior" if exterior else "interior"
+        causes[key] = max(causes[key], number / count)
+    findings.add("tag_causes", ((im, *key, chance) for key, chance in causes.items()))
+
+
+def _add_downtime(model: LossModel, im: float, losses: Losses, findings: Findings) -> None:
+    if not model.downtime:
+        return
+    parts = zip(("mobilisation", "repair", "replacement"), losses.downtime / losses.samples.shape[1], strict=True)
+    findings.add("downtime", ((im, part, "days", mean) for part, mean in parts))
+    if repaired := losses.by_state[-1, REPAIRED]:
+        start, finish = losses.schedule / repaired
+        trades = trade_names(model.downtime)
+        bars = (
+            (storey, trade) for storey, trade in np.ndindex(start.shape) if finish[storey, trade] > start[storey, trade]
+        )
+        findings.add("schedule", ((im, bar[0] + 1, trades[bar[1]], "days", start[bar], finish[bar]) for bar in bars))

@@ -1,0 +1,75 @@
+"""Analyses sorted into those that stood and those that collapsed, ready to be sampled."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from quakerisk.consequences.loss_model import Stripe
+from quakerisk.core.errors import InputError, located, suggest, warn
+from quakerisk.hazard.imt import IntensityMeasure
+from quakerisk.response.demand_file import canonical_kind, read_demands
+from quakerisk.response.demand_fit import LognormalFit
+from quakerisk.response.demands import Demands
+from quakerisk.study.loss_schema import DamageSection, DemandsSection
+
+_COLLAPSE_DRIFT = 0.1  # beyond which a run that is not marked as a collapse probably is one
+_OTHER_INTENSITY = 0.1  # relative difference between a table's own Sa and its im
+
+
+def known_kinds(limits: Mapping[str, float], demands: Demands) -> dict[str, float]:
+    kinds = dict.fromkeys(demand.kind for demand in demands.columns)
+    for name in (name for name in limits if canonical_kind(name) not in kinds):
+        raise InputError(f"the demands have no {name}.", suggest(name, kinds))
+    return {canonical_kind(name): limit for name, limit in limits.items()}
+
+
+def make_stripe(im: float, analyses: Demands, damage: DamageSection | None) -> Stripe:
+    """An analysis collapsed if it reaches a limit, or if it has a demand that is not a finite number."""
+    collapse = damage.collapse if damage else None
+    failed = np.asarray(~np.isfinite(list(analyses.columns.values())).all(axis=0))
+    if failed.any() and not collapse:
+        cause = f"analysis {int(np.argmax(failed)) + 1} has a demand that is empty or not finite."
+        raise InputError(cause, "Fill it in; or add [damage.collapse], and such analyses count as collapses.")
+    if failed.any():
+        warn(
+            f"at {im:g} g, {failed.sum()} of {failed.size} analyses have empty or infinite demands, "
+            "and count as collapses."
+        )
+    for kind, limit in known_kinds(collapse.limits if collapse else {}, analyses).items():
+        failed |= analyses.largest(kind) >= limit
+    if failed.all() and collapse and (collapse.median or collapse.counts):
+        warn(
+            f"at {im:g} g every analysis collapsed, so collapse is taken as certain there, whatever the fragility says."
+        )
+    return Stripe(
+        im, Demands(analyses.rows(~failed).columns, damage.derived if damage else {}), collapsed=float(failed.mean())
+    )
+
+
+def read_stripe(
+    section: DemandsSection, damage: DamageSection | None, imt: IntensityMeasure | None
+) -> tuple[Demands, Stripe]:
+    """All of a table's analyses, and the stripe that they make."""
+    analyses = read_demands(section.file, section.units)
+    with located(section.file):
+        stripe = make_stripe(section.im, analyses, damage)
+        standing, fit = stripe.analyses, None
+        if section.method == "lognormal" and len(standing):
+            fit = LognormalFit.of(
+                standing, dispersion=section.dispersion, upper=known_kinds(section.truncate, analyses)
+            )
+    if standing.of_kind("PID") and (count := int((standing.largest("PID") >= _COLLAPSE_DRIFT).sum())):
+        remedy = "If they are collapses, set limits under [damage.collapse]."
+        warn(
+            f"{count} of {len(analyses)} analyses drift by {_COLLAPSE_DRIFT:.0%} or more, "
+            f"and are taken as standing. {remedy}",
+            section.file,
+        )
+    own = f"SA_{imt.period:g}" if imt else ""
+    if (
+        len(standing)
+        and standing.of_kind(own)
+        and abs((sa := float(np.median(standing.largest(own)))) / section.im - 1) > _OTHER_INTENSITY
+    ):
+        warn(f"the table's {own} is {sa:.3g} g, but its im is set to {section.im:g} g.", section.file)
+    return analyses, Stripe(stripe.im, standing, fit, stripe.collapsed)
