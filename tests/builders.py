@@ -91,3 +91,42 @@ discount_rate = 0.04
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
     return folder / "study.toml"
+
+
+FRAGILITY = """ID,Demand-Type,Demand-Unit,Demand-Offset,Demand-Directional,\
+LS1-Family,LS1-Theta_0,LS1-Theta_1,LS2-Family,LS2-Theta_0,LS2-Theta_1
+wall,Peak Interstory Drift Ratio,unitless,0,1,lognormal,0.01,0.4,lognormal,0.02,0.4
+strong-wall,Peak Interstory Drift Ratio,unitless,0,1,lognormal,0.0101,0.4,lognormal,0.0202,0.4
+frame,Peak Interstory Drift Ratio,unitless,0,1,lognormal,0.01,0.4,lognormal,0.02,0.4
+tiles,Peak Floor Acceleration,g,1,0,lognormal,0.6,0.4,lognormal,1.2,0.4
+"""
+PRICES = "ID,Quantity-Unit,DV-Unit,DS1-Theta_0,DS2-Theta_0\n" + "".join(
+    f"{name}-Cost,1 EA,USD,100,1000\n{name}-Time,1 EA,crew_hour,8,40\n"
+    for name in ("wall", "strong-wall", "frame", "tiles")
+)
+
+
+def loss_study(folder, *, drifts=(0.015,), inventory="wall,ea,all,1,5,5\n", more=""):
+    """Two storeys with the user's own demands: level k has `drifts[k]` in both, at an intensity of 50 times that."""
+    files = {
+        "fragility.csv": FRAGILITY,
+        "prices.csv": PRICES,
+        "curve.csv": CURVE,
+        "severity.csv": "component,exposure,moderate,severe\nframe,exterior,1,2\n",
+        "inventory.csv": "ID,Units,Location,Direction,Theta_0,Blocks,Exposure,Family,Theta_1\n" + inventory,
+    }
+    study = "format = 1\n[building]\nstoreys = 2\n"
+    for number, drift in enumerate(drifts):
+        row = f"{drift},{drift},{drift / 2},0.3,0.5,0.4"
+        files[f"d{number}.csv"] = f"PID-1-1,PID-2-1,RID-1-1,PFA-1-1 [g],PFA-1-2 [g],PFA-2-1 [g]\n{row}\n"
+        study += f'[[demands]]\nim = {50 * drift}\nfile = "d{number}.csv"\nmethod = "resample"\n'
+    study += '[damage]\ninventory = "inventory.csv"\nlibrary = ["fragility.csv", "prices.csv"]\nrealizations = 20000\n'
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in (files | {"study.toml": study + more}).items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return folder / "study.toml"
+
+
+def means(results):
+    """Each outcome's mean at the highest level."""
+    return results["outcomes"].groupby("outcome")["mean"].last()

@@ -75,6 +75,13 @@ def test_records_prints_measures_with_their_units(command, write):
     ]
 
 
+def test_components_are_found_by_their_words_and_incomplete_ones_are_marked(command):
+    status, output, _ = command("components", "chiller", "anchorage", "D3031.013")
+    assert status == 0
+    assert re.search(r"D\.30\.31\.013i .*INCOMPLETE.*\n +Chiller", output)
+    assert "Ceiling" not in output
+
+
 def test_the_schema_describes_the_study(command):
     schema = json.loads(command("schema")[1])
     assert schema["required"] == ["format"]

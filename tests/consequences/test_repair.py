@@ -4,9 +4,11 @@ from builders import box, corridor, line
 from scipy import stats
 
 from quakerisk import InputError
-from quakerisk.consequences.repair import sample_repairs
+from quakerisk.consequences.loss_model import LossModel, Stripe
+from quakerisk.consequences.losses import sample_losses
 from quakerisk.damage import read_library
 from quakerisk.evacuation.components import plan_components
+from quakerisk.response.demands import Demands
 
 PRICES = "ID,Quantity-Unit,DV-Unit,DS2-Family,DS2-Theta_0,DS2-Theta_1\n"
 WALLS = [line("partition", (x, 0), (x, 0.5), component="partition") for x in range(2, 10)]
@@ -16,8 +18,10 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*nothing for DS1")
 
 
 def costs(features, demands, *libraries, realizations=40_000):
-    model = plan_components(corridor(*features), read_library(["Poulos 2017", *libraries])).repair
-    return sample_repairs(model, np.array([demands]), realizations=realizations, seed=1).totals[0]
+    repair = plan_components(corridor(*features), read_library(["Poulos 2017", *libraries])).repair
+    repair.check_units()
+    stripe = Stripe(1.0, Demands(dict(zip(repair.inventory.demands, np.array([demands]).T, strict=True))))
+    return sample_losses(LossModel(repair, 1), stripe, 0, realizations, 1).samples[0]
 
 
 def test_the_loss_is_a_percentage_of_all_components_with_independent_damage():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from quakerisk.core.draws_kernel import normal, uniform
+from quakerisk.core.draws_kernel import normal_quantile, uniform
 from quakerisk.core.streams import stream, stream_key
 
 
@@ -13,10 +13,9 @@ def test_draws_are_uniform_and_neighbours_are_unrelated():
     assert abs(np.corrcoef(draws[1:], draws[:-1])[0, 1]) < 4 / np.sqrt(draws.size)
 
 
-def test_a_normal_draw_is_the_quantile_of_the_uniform_one():
-    key = stream_key(2, "b")
-    pairs = np.array([(uniform(key, position), normal(key, position)) for position in range(20_000)])
-    assert pairs[:, 1] == pytest.approx(stats.norm.ppf(pairs[:, 0]), abs=1e-4)
+def test_normal_quantiles_are_scipys_in_the_centre_and_in_both_tails():
+    draws = stats.norm.cdf(np.linspace(-7.5, 7.5, 5001))
+    assert [normal_quantile(draw) for draw in draws] == pytest.approx(stats.norm.ppf(draws), abs=1e-4)
 
 
 def test_a_stream_depends_on_its_seed_and_on_each_part_of_its_key():

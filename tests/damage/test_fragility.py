@@ -57,7 +57,7 @@ def test_state_probabilities_lie_within_bounds_and_sum_to_one_however_curves_cro
 
 
 def test_under_a_rising_drift_the_instants_follow_the_fragility_curves():
-    inventory = Inventory((Component(built_in("partition"), (Group(1, 0.0, (1.0,) * 20_000),)),))
+    inventory = Inventory((Component(built_in("partition"), (Group(1, 0.0, (1.0,) * 20_000, "partition"),)),))
     seconds = np.linspace(0, 20, 2001)
     times = damage_times(inventory, Envelopes(seconds, seconds / 1000, np.array([0, 2001])), seed=1)
     assert (times[:, 0] <= times[:, 1]).all()
@@ -67,7 +67,7 @@ def test_under_a_rising_drift_the_instants_follow_the_fragility_curves():
 def test_a_later_library_replaces_an_entry_and_its_units_are_converted(write):
     own = write("own.csv", HEADER + "ceiling,Peak Floor Acceleration,m/s2,0,lognormal,9.80665,0.3,0.25 | 0.75\n")
     fragility = read_fragility(read_library(["Poulos 2017", own]).entry("ceiling"))
-    assert fragility.probabilities(np.array(1 / 1.2)) == pytest.approx([0.5, 0.125, 0.375])
+    assert fragility.probabilities(np.array(1.0)) == pytest.approx([0.5, 0.125, 0.375])
 
 
 @pytest.mark.parametrize(

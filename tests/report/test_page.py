@@ -2,8 +2,10 @@ import pytest
 from builders import corridor, earthquake_study, geojson
 
 import quakerisk
+from quakerisk.examples import copy_example
 from quakerisk.report.wording import number
 
+DRAWN = ".chart:has(.scatterlayer path), .chart:has(.barlayer path)"
 HOSTILE = "</script><img src=x onerror=\"document.title='ran'\"> & co"
 
 
@@ -55,7 +57,7 @@ def test_every_figure_is_drawn_and_the_page_fits_its_window(browser, report, wid
         "Evacuation curves",
         "Floor 1",
     } <= titles
-    assert page.locator(".chart:has(.scatterlayer path)").count() == page.locator(".chart").count() > 12
+    assert page.locator(DRAWN).count() == page.locator(".chart").count() > 12
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
@@ -87,6 +89,26 @@ def test_a_partial_study_has_an_answer_too(browser, tmp_path, write, sections, s
     write("corridor.geojson", geojson(corridor()))
     quakerisk.run(write("part.toml", f"format = 1\n{sections}"), tmp_path / "out")
     assert sentence in opened(browser, tmp_path / "out" / "report.html").locator("#answer").inner_text()
+
+
+@pytest.mark.parametrize(
+    ("example", "titles"),
+    [
+        (
+            "benchmark-office",
+            {"By component", "By storey", "Final tag", "What causes red tags", "Parts of the mean downtime"},
+        ),
+        ("p58-office", {"Lognormal fits", "The scenario", "Upgrades", "What to fix first", "By state of the building"}),
+    ],
+)
+def test_the_loss_examples_run_and_report_every_part(browser, tmp_path, example, titles):
+    quakerisk.run(copy_example(example, tmp_path), tmp_path / "out", overrides={"damage.realizations": 200})
+    page = opened(browser, tmp_path / "out" / "report.html", 360)
+    found = set(page.locator("h3").all_inner_texts())
+    assert titles | {"Deaths in 50 years", "Downtime in 50 years"} <= found
+    assert any(title.startswith("Repair schedule") for title in found)
+    assert page.locator(DRAWN).count() == page.locator(".chart").count()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 @pytest.mark.parametrize(

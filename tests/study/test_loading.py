@@ -19,7 +19,7 @@ def study(tmp_path):
     [
         ("discount_rate", "discount", "risk.discount: this key is not known.\nDid you mean discount_rate"),
         ("[damage]", "[damages]", "Did you mean damage"),
-        ("seed = 3", "runs = 3", r"belongs under \[evacuation\]"),
+        ("seed = 3", "runs = 3", r"belongs under .*\[evacuation\]"),
         ("format = 1", "", "Start the file with format = 1"),
         ("format = 1", "format = 2", "Upgrade quakerisk"),
         ("0.04", "4", "risk.discount_rate: this should be less than"),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quakerisk.core.arrays import Bits, Flags, Floats, Integers
-from quakerisk.core.draws_kernel import bits, scatter
+from quakerisk.core.draws_kernel import bits, fill_scatter
 from quakerisk.core.kernel import kernel
 
 
@@ -51,14 +51,16 @@ def add_repairs(
         if rates.medians[state].sum() == 0:
             continue
         _fill_medians(damaged, state, rates.quantities[state], rates.medians[state], scratch)
-        dispersion, is_normal, median = rates.dispersion[state], rates.is_normal[state], scratch[0]
+        dispersion, is_normal, median, factors = rates.dispersion[state], rates.is_normal[state], scratch[0], scratch[1]
         for group in range(damaged.shape[0]):
             quantity, part, key = damaged[group, state], by_slot[slots[group]], bits(np.uint64(keys[group]), state)
             count = 0
             for r in range(quantity.size):  # listed first, without a branch that the processor would often guess wrong
-                hits[count] = r
+                hits[np.uint64(count)] = r
                 count += quantity[r] > 0
-            for r in hits[:count]:
-                amount = median[r] * quantity[r] * scatter(dispersion, is_normal, key, start + r)
-                total[r] += amount
-                part[r] += amount
+            fill_scatter(dispersion, is_normal, key, start, hits[:count], factors)
+            for k in range(count):
+                hit = np.uint64(hits[k])  # unsigned, so that it is not checked for counting from the end
+                amount = median[hit] * quantity[hit] * factors[k]
+                total[hit] += amount
+                part[hit] += amount

@@ -5,14 +5,14 @@ from statistics import NormalDist
 
 import numpy as np
 
-from quakerisk.core.kernel import kernel
+from quakerisk.core.arrays import Floats, Integers
+from quakerisk.core.kernel import inlined, kernel
 
-_REDRAW = 1 << 48  # positions between the tries of one truncated draw
-_NODES, _TAIL = 8192, 1 / 256
+_NODES, _TAIL = 16384, 1 / 512
 _QUANTILES = np.array([0.0, *(NormalDist().inv_cdf(node / _NODES) for node in range(1, _NODES)), 0.0])
 
 
-@kernel
+@inlined
 def bits(key: np.uint64, position: int) -> np.uint64:
     """64 random bits, by SplitMix64 (Steele, Lea and Flood 2014). They also serve as the key of a further stream."""
     mixed = np.uint64(key) + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
@@ -21,20 +21,16 @@ def bits(key: np.uint64, position: int) -> np.uint64:
     return mixed ^ (mixed >> np.uint64(31))
 
 
-@kernel
+@inlined
 def uniform(key: np.uint64, position: int) -> float:
     """A draw strictly between 0 and 1."""
     return (float(np.int64(bits(key, position) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @kernel
-def normal(key: np.uint64, position: int) -> float:
-    """The standard normal quantile of the same draw, within 1e-4: from a table, or by Newton's method in the tails."""
-    draw = uniform(key, position)
+def _in_tail(draw: float) -> float:
+    """The standard normal quantile far from the centre, by Newton's method on the logarithm of the tail."""
     tail = min(draw, 1 - draw)
-    if tail > _TAIL:
-        node = int(draw * _NODES)
-        return float(_QUANTILES[node] + (draw * _NODES - node) * (_QUANTILES[node + 1] - _QUANTILES[node]))
     z = math.sqrt(-2 * math.log(tail))
     for _ in range(3):
         beyond = 0.5 * math.erfc(z / math.sqrt(2))
@@ -42,15 +38,29 @@ def normal(key: np.uint64, position: int) -> float:
     return z if draw > 0.5 else -z
 
 
+@inlined
+def normal_quantile(draw: float) -> float:
+    """Within 1e-4."""
+    if abs(draw - 0.5) > 0.5 - _TAIL:
+        return _in_tail(draw)
+    node = np.uint64(np.int64(draw * _NODES))
+    low = _QUANTILES[node]
+    return float(low + (draw * _NODES - np.int64(node)) * (_QUANTILES[node + np.uint64(1)] - low))
+
+
 @kernel
-def scatter(dispersion: float, is_normal: bool, key: np.uint64, position: int) -> float:
-    """A factor that is lognormal with median 1, or normal with mean 1 and truncated at zero."""
-    if dispersion == 0:
-        return 1.0
-    if not is_normal:
-        return math.exp(dispersion * normal(key, position))
-    factor, redraws = -1.0, 0
-    while factor < 0:
-        factor = 1 + dispersion * normal(key, position + redraws * _REDRAW)
-        redraws += 1
-    return float(factor)
+def fill_scatter(
+    dispersion: float, is_normal: bool, key: np.uint64, start: int, which: Integers, factors: Floats
+) -> None:
+    """Factors for the draws `start + which`: lognormal with median 1, or normal with mean 1 and truncated at zero."""
+    below = 0.5 * math.erfc(1 / (dispersion * math.sqrt(2))) if is_normal else 0.0
+    for k in range(which.size):  # in separate loops, so that the simple ones use vector instructions
+        factors[k] = below + (1 - below) * uniform(key, start + which[k])
+    for k in range(which.size):
+        factors[k] = dispersion * normal_quantile(factors[k]) if dispersion else 0.0
+    if is_normal:
+        for k in range(which.size):
+            factors[k] = max(1 + factors[k], 0.0)
+    else:
+        for k in range(which.size):
+            factors[k] = math.exp(factors[k])

@@ -18,7 +18,16 @@ def kernel(function: Function) -> Function:
 
     That lets reference counting be left out (`_nrt`), which would otherwise cost more than a small function's work.
     """
-    compiled = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function)
+    return _compiled(function, forceinline=False)
+
+
+def inlined(function: Function) -> Function:
+    """A small kernel that is copied into its callers, since a call would cost more than its work."""
+    return _compiled(function, forceinline=True)
+
+
+def _compiled(function: Function, *, forceinline: bool) -> Function:
+    compiled = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=forceinline, _nrt=False)(function)
     # numba watches only a kernel's own file, and would keep stale code after a change to a kernel that it calls.
     with suppress(AttributeError):
         compiled._cache._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename).parent)

@@ -24,7 +24,7 @@ def search(words: Sequence[str], sources: Sequence[str | Path] = ()) -> Iterator
         library = read_library([source])
         for name, entry in library.fragilities.items():
             text = description(entry)
-            if all(word.lower() in f"{name} {name.replace('.', '')} {text}".lower() for word in words):
+            if all(word.replace(".", "").lower() in f"{name} {text}".replace(".", "").lower() for word in words):
                 cost = library.consequences.get(f"{name}-Cost")
                 per = cost.text("Quantity-Unit") if cost else ""
                 yield Match(name, library.names[0], entry.text("Demand-Type"), per, not entry.incomplete, text)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from quakerisk.core.arrays import Bits, Floats, Integers
+from quakerisk.core.draws_kernel import fill_scatter
 from quakerisk.core.streams import stream, stream_key
 from quakerisk.damage.inventory import Component, Inventory
 from quakerisk.damage.states_kernel import Blocks, draw_states
@@ -21,9 +22,8 @@ class DamageSampler:
 
     def __init__(self, component: Component, seed: int) -> None:
         self.component = component
-        keys = np.column_stack([group_keys(component, seed, purpose) for purpose in ("damage", "quantity")])
-        families, dispersions = zip(*(group.scatter for group in component.groups), strict=True)
-        self._blocks = Blocks(*component.blocks, keys, np.array(dispersions), np.array(families) == "normal")
+        self._blocks = Blocks(*component.blocks, group_keys(component, seed, "damage"))
+        self._quantity_keys = group_keys(component, seed, "quantity")
 
     def exceedance(self, demands: Demands) -> Floats:
         """P[damage state ≥ s] by group, state and row of `demands`."""
@@ -40,6 +40,12 @@ class DamageSampler:
         draw_states(
             exceedance, rows, start, self._blocks, scratch, np.empty(rows.size + rows.size % 2, np.uint32), damaged
         )
+        for group, key, quantities in zip(self.component.groups, self._quantity_keys, damaged, strict=True):
+            family, dispersion = group.scatter
+            if dispersion:
+                factors = np.empty(rows.size)
+                fill_scatter(dispersion, family == "normal", key, start, np.arange(rows.size), factors)
+                quantities *= factors
         return damaged
 
 

@@ -4,21 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakerisk.core.arrays import Bits, Flags, Floats, Integers
-from quakerisk.core.draws_kernel import bits, scatter
+from quakerisk.core.arrays import Bits, Floats, Integers
+from quakerisk.core.draws_kernel import bits
 from quakerisk.core.kernel import kernel
 
 _SCALE = 2.0**32  # one 64-bit number gives the draws of two realizations
 
 
 class Blocks(NamedTuple):
-    """Group g has the quantities `sizes[first[g]:first[g + 1]]`, the streams `keys[g]`, and its quantity's scatter."""
+    """Group g has the quantities `sizes[first[g]:first[g + 1]]` and the stream `keys[g]`."""
 
     sizes: Floats
     first: Integers
-    keys: Bits  # for damage, and for the quantity
-    dispersion: Floats
-    is_normal: Flags
+    keys: Bits
 
 
 @kernel
@@ -61,15 +59,8 @@ def draw_states(
                 limit[r] = np.uint32(np.int64(min(chance[rows[r]] * _SCALE, _SCALE - 1)))
         first, last = blocks.first[group], blocks.first[group + 1]
         for block in range(first, last):
-            _fill_draws(np.uint64(blocks.keys[group, 0]), start, block - first, draws)
+            _fill_draws(np.uint64(blocks.keys[group]), start, block - first, draws)
             for state in range(damaged.shape[1]):
                 _count(draws, limits[state], counts[state])
             if block + 1 == last or blocks.sizes[block + 1] != blocks.sizes[block]:
                 _settle(counts, blocks.sizes[block], damaged[group])
-        if blocks.dispersion[group] > 0:
-            for r in range(rows.size):
-                factor = scatter(
-                    blocks.dispersion[group], blocks.is_normal[group], np.uint64(blocks.keys[group, 1]), start + r
-                )
-                for state in range(damaged.shape[1]):
-                    damaged[group, state, r] *= factor

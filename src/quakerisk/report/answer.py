@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from quakerisk.core.outcome import Outcome
-from quakerisk.report.wording import amount, event, heading, label, number, outcomes_of, percent
+from quakerisk.report.wording import amount, event, foremost, heading, label, number, outcomes_of, percent
 from quakerisk.study.results import Results
 
-_MOST = 6  # outcomes, beyond which the secondary ones are left to the report's later sections
-_SECONDARY = ("irreparable", "fatality_cost", "repair_time_sequential", "repair_time_parallel", "carbon", "energy")
 _RETURN_PERIOD = 475  # years: a chance of 10% in 50
 
 
@@ -23,9 +21,7 @@ class Statement:
 
 
 def answer(results: Results) -> list[Statement]:
-    outcomes = outcomes_of(results)
-    if len(outcomes) > _MOST:
-        outcomes = [outcome for outcome in outcomes if outcome.name not in _SECONDARY]
+    outcomes = foremost(outcomes_of(results))
     statements = [*(_of_outcome(results, outcome) for outcome in outcomes), *_of_upgrades(results)]
     return [s for s in statements if s] or _of_demands(results) or _of_hazard(results) or _of_motions(results)
 
@@ -86,7 +82,8 @@ def _of_upgrades(results: Results) -> list[Statement]:
     table = results["upgrades"]
     best, paying = table.iloc[0], int((table.net_present_value > 0).sum())
     sentence = (
-        f"{best.upgrade} saves the most for its cost: {amount(best.benefit, best.unit)} over {best.years:g} years, for "
+        f"“{best.upgrade}” saves the most for its cost: "
+        f"{amount(best.benefit, best.unit)} over {best.years:g} years, for "
         f"{amount(best.cost, best.unit)}. Upgrades that save more than they cost: {paying} of {len(table)}."
     )
     return [

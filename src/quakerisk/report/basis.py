@@ -55,8 +55,8 @@ def inputs_section(inputs: Inputs, results: Results) -> Section:
     listings = [Listing("The study", (), list(_overview(inputs, results)), labels=2)]
     if inputs.stick:
         listings.append(_storeys(inputs.stick))
-    if inputs.losses:
-        listings.append(components_listing(inputs.losses))
+    if inputs.losses and inputs.library:
+        listings.append(components_listing(inputs.losses, inputs.library))
     return Section("Inputs, as they were understood", listings=listings)
 
 

@@ -1,10 +1,13 @@
 """The loss model as it was understood."""
 
+import textwrap
 from collections.abc import Iterator
 
 from quakerisk.consequences.fatalities import population
 from quakerisk.consequences.loss_model import LossModel
 from quakerisk.consequences.settings import Downtime, Uncertain
+from quakerisk.damage.library import Library
+from quakerisk.damage.search import description
 from quakerisk.damage.severity import MODERATE, SEVERE
 from quakerisk.report.blocks import Listing
 from quakerisk.report.wording import amount, number, percent
@@ -56,10 +59,8 @@ def _uncertain(value: Uncertain, unit: str) -> str:
 
 def _replacement(model: LossModel) -> Iterator[str]:
     if model.replacement:
-        yield (
-            "It takes "
-            f"{', '.join(_uncertain(value, model.repair.outcomes[name].unit) for name, value in model.replacement.items())}."
-        )
+        amounts = (_uncertain(value, model.repair.outcomes[name].unit) for name, value in model.replacement.items())
+        yield f"It takes {', '.join(amounts)}."
     if model.collapse:
         median = amount(model.collapse.median, unit_of_kind(model.collapse_demand or "SA"))
         yield (
@@ -85,7 +86,7 @@ def _downtime(settings: Downtime) -> str:
     )
 
 
-def components_listing(model: LossModel) -> Listing:
+def components_listing(model: LossModel, library: Library) -> Listing:
     rows = []
     for component in model.repair.inventory.components:
         fragility, prices = component.fragility, model.repair.prices[component.id]
@@ -93,8 +94,10 @@ def components_listing(model: LossModel) -> Listing:
         medians = ", ".join(number(scale * limit.median) for limit in fragility.limit_states)
         medians += "" if unit == "ratio" else f" {unit}" + " / size" * bool(fragility.size_unit)
         quantity = number(component.blocks[0].sum()) + next((_QUANTITY_UNITS[p.dimension] for p in prices.values()), "")
+        about = textwrap.shorten(description(library.entry(component.id)), 70, placeholder="…")
         row = [
             component.id,
+            about,
             component.demands[0].kind,
             medians,
             ", ".join(number(limit.dispersion) for limit in fragility.limit_states),
@@ -109,6 +112,7 @@ def components_listing(model: LossModel) -> Listing:
         rows.append([*row, quantity, component.blocks[0].size])
     header = [
         "Component",
+        "Description",
         "Demand",
         "Median capacities",
         "Dispersions",

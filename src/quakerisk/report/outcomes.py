@@ -8,7 +8,7 @@ from quakerisk.core.outcome import Outcome
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import axis, band, chart, line, ramp, spread
 from quakerisk.report.shaking import intensity_axis
-from quakerisk.report.wording import amount, heading, label, number, outcomes_of, percent
+from quakerisk.report.wording import amount, foremost, heading, number, outcomes_of, percent
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
 
@@ -106,7 +106,7 @@ def risk_sections(results: Results) -> Iterator[Section]:
     outcomes = [outcome for outcome in outcomes_of(results) if _of(results["lifetime"], outcome)["mean"].any()]
     if not outcomes:
         return
-    drawn = [outcome for outcome in outcomes if not outcome.yes_or_no]
+    drawn = [outcome for outcome in foremost(outcomes) if not outcome.yes_or_no]
     annual = [
         [heading(outcome), f"{outcome.unit} a year", number(row["mean"]), percent(row["share_above_levels"])]
         for outcome in outcomes
@@ -135,7 +135,7 @@ def _exceedance(rows: pd.DataFrame, outcome: Outcome) -> Figure:
         mode="lines" if len(rows) > 1 else "markers",
         shape="hv" if outcome.whole else "linear",
     )
-    caption = f"How often an earthquake exceeds each value of {label(outcome)}."
+    caption = "How often an earthquake exceeds each value."
     return Figure(
         heading(outcome), caption, chart([trace], _axis(outcome), axis("Annual rate of exceedance", log=True))
     )

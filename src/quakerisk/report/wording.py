@@ -5,6 +5,8 @@ import math
 from quakerisk.core.outcome import Outcome
 from quakerisk.study.results import Results
 
+_MOST = 6  # outcomes, beyond which the secondary ones get fewer words and figures
+_SECONDARY = ("irreparable", "fatality_cost", "repair_time_sequential", "repair_time_parallel", "carbon", "energy")
 _LABELS = {
     "injured": "people injured",
     "panicked": "people in panic",
@@ -53,6 +55,10 @@ def event(outcome: Outcome) -> str:
 def heading(outcome: Outcome) -> str:
     text = label(outcome)
     return text[:1].upper() + text[1:]
+
+
+def foremost(outcomes: list[Outcome]) -> list[Outcome]:
+    return [outcome for outcome in outcomes if len(outcomes) <= _MOST or outcome.name not in _SECONDARY]
 
 
 def outcomes_of(results: Results) -> list[Outcome]:

@@ -51,6 +51,7 @@ class Inputs:
     stripes: list[Stripe] = field(default_factory=list)
     scene: Scene | None = None
     components: PlanComponents | None = None
+    library: Library | None = None
     losses: LossModel | None = None
     upgrades: list[LossModel] = field(default_factory=list)
     vulnerabilities: list[Vulnerability] = field(default_factory=list)
@@ -83,6 +84,7 @@ def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
         if study.evacuation:
             inputs.scene = read("evacuation.plan", _scene, study.evacuation, occupants(study))
         if study.damage and (library := read("damage.library", read_library, study.damage.library)):
+            inputs.library = library
             _read_damage(inputs, study.damage, library, read)
         for number, section in enumerate(study.vulnerability, 1):
             if vulnerability := read(f"vulnerability[{number}]", _vulnerability, section):

@@ -126,6 +126,8 @@ def _add_downtime(model: LossModel, im: float, losses: Losses, findings: Finding
     parts = zip(("mobilisation", "repair", "replacement"), losses.downtime / losses.samples.shape[1], strict=True)
     findings.add("downtime", ((im, part, "days", mean) for part, mean in parts))
     if repaired := losses.by_state[-1, REPAIRED]:
+        if losses.downtime[:2].sum() / repaired > model.downtime.replacement:
+            warn(f"at {im:.3g} g, repair takes longer on average than replacement. More workers would shorten it.")
         start, finish = losses.schedule / repaired
         trades = trade_names(model.downtime)
         bars = (

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.errors import warn
+from quakerisk.core.errors import listed, warn
 from quakerisk.hazard import HazardCurve
 from quakerisk.risk import (
     AnnualRisk,
@@ -46,11 +46,12 @@ def run_risk(curve: HazardCurve, study: Study, findings: Findings) -> None:
         and "occupied_fraction" in study.building.model_fields_set
     ):
         warn("occupied_fraction was not used. It applies to evacuation; [fatalities] has its own hours of occupancy.")
+    _check_range(curve, vulnerabilities)
     for vulnerability in vulnerabilities:
         risk = annual_risk(curve, vulnerability, occupied_fraction=fraction)
         name, unit = risk.outcome.name, risk.outcome.unit
         if risk.outcome.additive:
-            findings.add("annual", [(name, unit, risk.mean, _check_range(curve, vulnerability))])
+            findings.add("annual", [(name, unit, risk.mean, edge_shares(curve, vulnerability)[1])])
             _add_split(curve, vulnerability, fraction if risk.outcome.needs_occupants else 1.0, findings)
         values = _exceedance_values(risk)
         findings.add(
@@ -69,22 +70,30 @@ def _add_split(curve: HazardCurve, vulnerability: Vulnerability, occupied: float
     findings.add("annual_split", ((outcome.name, outcome.unit, *part) for part in parts))
 
 
-def _check_range(curve: HazardCurve, vulnerability: Vulnerability) -> float:
-    lowest, above = edge_shares(curve, vulnerability)
-    label, im = vulnerability.outcome.label, vulnerability.im
-    if above > _MOST_FROM_ABOVE:
-        warn(
-            f"{above:.0%} of the annual mean of {label} comes from shaking above the highest level, "
-            f"{im[-1]:.3g} g, where "
-            "the outcome is held at that level's. The true mean is likely higher: add stronger levels."
+def _check_range(curve: HazardCurve, vulnerabilities: list[Vulnerability]) -> None:
+    lowest, above = [], []
+    for vulnerability in (v for v in vulnerabilities if v.outcome.additive):
+        outcome, im, (from_lowest, from_above) = (
+            vulnerability.outcome,
+            vulnerability.im,
+            edge_shares(curve, vulnerability),
         )
-    if lowest > _MOST_FROM_LOWEST:
+        if from_above > _MOST_FROM_ABOVE:
+            above.append(f"{from_above:.0%} of {outcome.label} (above {im[-1]:.3g} g)")
+        if from_lowest > _MOST_FROM_LOWEST:
+            lowest.append(
+                f"{outcome.label} ({float(f'{vulnerability.means[0]:.2g}'):,.10g} {outcome.unit} at {im[0]:.3g} g)"
+            )
+    if above:
         warn(
-            f"{label} is already {vulnerability.means[0]:,.3g} {vulnerability.outcome.unit} on average at the lowest "
-            f"level, {im[0]:.3g} g, and weaker shaking is counted as harmless. The true mean is higher: "
-            "add weaker levels."
+            f"much of the annual mean comes from shaking above the highest level: {listed(above, most=20)}. "
+            "There the outcome is held at that level's, so the true mean is likely higher. Add stronger levels."
         )
-    return above
+    if lowest:
+        warn(
+            f"there is already real harm at the lowest level: {listed(lowest, most=20)}. "
+            "Weaker shaking is counted as harmless, so the true mean is higher. Add weaker levels."
+        )
 
 
 def _points(top: float, whole: bool) -> Floats:
