@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from quakerisk.core.errors import collect_warnings
+from quakerisk.core.errors import collect_warnings, located
 from quakerisk.study.comparison import compare_designs
 from quakerisk.study.inputs import read_inputs
 from quakerisk.study.output import check_folder, write_files
-from quakerisk.study.pipeline import run_stages
+from quakerisk.study.pipeline import exported_motions, run_stages, with_matched_motions
 from quakerisk.study.results import RECORD, REPORT, Results, make_record, table_text
 from quakerisk.study.runner import Progress, start_runner
 
@@ -39,16 +39,20 @@ def run(
             inputs = read_inputs(Path(study), overrides or {})
         if out is not None:
             check_folder(Path(out), inputs.files)
-        findings = run_stages(inputs, runner)
-        tables = findings.tables()
-        files = [*(f"{name}.csv" for name in tables), *([REPORT] if report else [])] if out is not None else []
+        with located(Path(study)):
+            inputs = with_matched_motions(inputs, runner)
+            findings = run_stages(inputs, runner)
+        tables, texts = findings.tables(), {}
+        if out is not None:
+            with runner.timed("Tables"):
+                texts = {f"{name}.csv": table_text(table) for name, table in tables.items()} | exported_motions(inputs)
+        files = [*texts, *[REPORT] * (report and out is not None)]
         record = make_record(inputs, [v.outcome for v in findings.vulnerabilities], files, warnings)
         record["seconds"] = runner.seconds
         results = Results(tables, record)
         if out is None:
             return results
-        with runner.timed("Tables"):
-            texts = {f"{name}.csv": table_text(table) for name, table in tables.items()}
+        check_folder(Path(out), inputs.files, files)
         if report:
             from quakerisk.report.page import render_report
 

@@ -75,6 +75,43 @@ def test_collapsed_runs_in_the_table_set_the_chance_of_collapse_and_stay_out_of_
     ] == pytest.approx(1e6)
 
 
+def test_collapsed_runs_count_beside_a_fragility_on_drift_and_contradict_one_on_intensity_aloud(tmp_path):
+    study = loss_study(tmp_path, more="[damage.collapse]\nlimits = { PID = 0.1 }\ndispersion = 0.3\n")
+    (tmp_path / "d0.csv").write_text("PID-1-1,PID-2-1\n0.015,0.015\n0.4,0.01\n")
+    on_drift = quakerisk.run(
+        study, overrides=REPLACEMENT | {"damage.collapse.demand": "PID", "damage.collapse.median": 0.015}
+    )
+    assert means(on_drift)["collapse"] == pytest.approx(0.75)
+    assert "50% of the analyses collapsed" in " ".join(
+        quakerisk.run(study, overrides=REPLACEMENT | {"damage.collapse.median": 2}).warnings
+    )
+    with pytest.raises(InputError, match="Write 6% as"):
+        quakerisk.check(study, overrides=REPLACEMENT | {"damage.collapse.demand": "PID", "damage.collapse.median": 5})
+
+
+@pytest.mark.parametrize(
+    ("overrides", "inventory", "warning"),
+    [
+        ({"damage.inflation": 0.03}, "wall,ea,1,1,1,1", "Write 3% more as 1.03"),
+        ({"building.storeys": 1}, "wall,ea,1,1,1,1", "reach storey 2"),
+        ({}, "tiles,ea,2,0,1,1", "no PFA-2-2"),
+        ({}, "wall,ea,1,1,1,1\nwall,ea,1,1,1,1", "repeat earlier ones"),
+        ({"downtime.trades": {"a": ["WAL*", "z*"]}}, "wall,ea,1,1,1,1", "match no component: z*."),
+        ({"damage.library": ["FEMA P-58"], "inspection": {}}, "B.10.49.001a,ea,1,1,1,1", "never looks inside"),
+        ({"damage.library": ["Hazus by storey"], "building.occupancy_class": "COM1"}, "NSD,ea,all,1,1,1", "NSD (2)"),
+    ],
+)
+def test_a_likely_slip_gives_a_warning(tmp_path, overrides, inventory, warning):
+    assert warning in " ".join(quakerisk.check(loss_study(tmp_path, inventory=inventory), overrides=overrides))
+
+
+def test_hazus_has_its_own_medians_without_the_factor_of_fema_p58(tmp_path):
+    results = run(
+        tmp_path, {"damage.library": ["Hazus"], "building.occupancy_class": "COM1"}, inventory="NSA.MC,ea,2,0,1,1"
+    )
+    assert results["damage"].probability[2:].sum() == pytest.approx(0.5)
+
+
 def test_overhead_inflation_and_location_multiply_cost_and_not_time(tmp_path):
     plain, dear = (
         means(run(tmp_path, own))
@@ -116,7 +153,7 @@ def test_deaths_follow_equation_4_7_and_an_empty_building_has_none(tmp_path, occ
     more = '[damage.collapse]\nmedian = 1.5\ndispersion = 0.5\n[fatalities]\nmodel = "ATC-13"\nvalue_of_life = 2e6\n'
     results = run(tmp_path, overrides, inventory=FRAME, more=more)
     found, at_risk = means(results), occupants * 0.75 * 133.4 / 316
-    expected = at_risk * (0.2 * found["collapse"] + 0.01 * (found["red_tag"] - found["collapse"]))
+    expected = at_risk * (0.2 * found["collapse"] + 0.01 * (1 - found["collapse"]) * (1 - (1 - SEVERE) ** 5))
     assert found["fatalities"] == pytest.approx(expected, rel=0.06)
     assert found["fatality_cost"] == pytest.approx(2e6 * found["fatalities"])
     annual = results["annual"].set_index("outcome")["mean"]

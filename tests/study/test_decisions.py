@@ -40,6 +40,15 @@ def test_a_one_percent_upgrade_stands_clear_of_the_noise_and_a_null_one_is_exact
     assert abs(table.benefit["all"] - benefit) < 4 * table.benefit_error["all"] < 0.25 * benefit
 
 
+def test_an_upgrade_cannot_escape_the_inspector_by_its_name(tmp_path):
+    more = RISK + "[inspection]\n" + upgrade("hidden", "wall", 1).replace('replace = "wall"', 'replace = "frame"')
+    with pytest.raises(InputError, match="no row of the severity table matches wall"):
+        quakerisk.check(
+            loss_study(tmp_path, inventory="frame,ea,1,1,1,1", more=more),
+            overrides={"damage.severity": tmp_path / "severity.csv"},
+        )
+
+
 def test_every_split_of_the_annual_loss_adds_up_to_it(tmp_path):
     more = "[damage.collapse]\nmedian = 2\ndispersion = 0.5\n[damage.residual_drift]\n[downtime]\nrent = 900\n" + RISK
     overrides = {"building.replacement_cost": 2e4, "building.replacement_time": 900}
@@ -121,6 +130,7 @@ def test_an_import_converts_units_and_names_what_it_leaves(write, command, tmp_p
     status, _, errors = command("import", "pelicun", config, tmp_path / "study")
     assert status == 0
     assert [line.split()[1] for line in errors.splitlines()] == [
+        "Damage/CollapseFragility/CapacityMedian",
         "Demands/Calibration/PID/TruncateLower",
         "Damage/DamageProcess",
     ]

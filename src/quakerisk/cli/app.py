@@ -104,21 +104,23 @@ def check(study: StudyFile, overrides: Overrides = None) -> None:
 
 @app.command()
 def records(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="PEER AT2 files, or plain columns.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Record files, or folders of them.")],
     periods: Annotated[str | None, typer.Option(metavar="T,T,...", help="Periods in s; by default 0.01 to 10.")] = None,
     damping: Annotated[float, typer.Option(help="Damping ratio of the spectra.")] = 0.05,
     unit: Annotated[str | None, typer.Option(help="Unit of plain columns that state none, such as g or cm/s2.")] = None,
     time_step: Annotated[float | None, typer.Option(help="Time step in s of one-column files.")] = None,
+    correct: Annotated[bool, typer.Option("--correct", help="Correct the baseline and filter first.")] = False,
+    rotd50: Annotated[bool, typer.Option("--rotd50", help="Pair the horizontal components, and add RotD50.")] = False,
 ) -> None:
     """Print each record's intensity measures and response spectrum, as CSV."""
-    from quakerisk.motions.summary import PERIODS, write_measures
+    from quakerisk.motions.summary import PERIODS, Summary
 
     try:
         wanted = [float(word) for word in periods.split(",")] if periods else PERIODS
     except ValueError:
         raise InputError(f"'{periods}' is not a list of numbers.", "Write 0.2,0.42,1.", place="--periods") from None
     with compilation_notice(), collect_warnings() as warnings:
-        write_measures(files, sys.stdout, periods=wanted, damping=damping, unit=unit, time_step=time_step)
+        Summary(wanted, damping, unit, time_step, correct, rotd50).write(files, sys.stdout)
     show_warnings(warnings)
 
 
@@ -160,7 +162,9 @@ def components(
     """Search the component libraries."""
     from quakerisk.damage.search import search
 
-    matches = list(search(words, library or ()))
+    with collect_warnings() as warnings:
+        matches = list(search(words, library or ()))
+    show_warnings(warnings)
     for match in matches:
         facts = [
             match.library,

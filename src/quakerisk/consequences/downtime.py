@@ -1,6 +1,5 @@
 """How long each storey is closed (Mitrani-Reiser 2007, section 6.1)."""
 
-from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from quakerisk.consequences.inspection import RED, YELLOW
 from quakerisk.consequences.settings import THESIS, Downtime
 from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import InputError
+from quakerisk.damage.library import matches
 
 
 class Schedule(NamedTuple):
@@ -25,8 +25,8 @@ def trade_names(settings: Downtime) -> list[str]:
 
 
 def trade_of(component: str, settings: Downtime) -> int:
-    matches = (any(fnmatchcase(component, pattern) for pattern in own) for own in settings.trades.values())
-    return next((index for index, match in enumerate(matches) if match), len(settings.trades))
+    fits = (any(matches(component, pattern) for pattern in own) for own in settings.trades.values())
+    return next((index for index, match in enumerate(fits) if match), len(settings.trades))
 
 
 def days_per_unit(unit: str, settings: Downtime) -> float:

@@ -15,12 +15,12 @@ def population(settings: Fatalities, occupants: int, storeys: int) -> tuple[Floa
 
 
 def sample_fatalities(
-    settings: Fatalities, occupants: int, storeys: int, collapsed: Flags, red: Flags, seed: int, start: int
+    settings: Fatalities, occupants: int, storeys: int, collapsed: Flags, local: Flags, seed: int, start: int
 ) -> Floats:
     """Each realization strikes at a random hour, and each person at risk dies or not by themselves (Eq. 4.5)."""
     random = stream(seed, "fatalities", start)
     people, shares = population(settings, occupants, storeys)
-    inside = np.floor(random.choice(people, red.size, p=shares) + random.random(red.size)).astype(np.int64)
+    inside = np.floor(random.choice(people, local.size, p=shares) + random.random(local.size)).astype(np.int64)
     # Both are drawn for every realization, so that an upgrade changes only those whose damage it changes.
-    local, whole = (random.binomial(inside, chance) for chance in settings.chances)
-    return np.where(collapsed, whole, np.where(red, local, 0)).astype(float)
+    in_local, in_whole = (random.binomial(inside, chance) for chance in settings.chances)
+    return np.where(collapsed, in_whole, np.where(local, in_local, 0)).astype(float)

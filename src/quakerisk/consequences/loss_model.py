@@ -11,7 +11,7 @@ from quakerisk.damage.collapse import RepairLimit
 from quakerisk.damage.fragility import LimitState
 from quakerisk.damage.severity import COLLAPSE, Severity
 from quakerisk.response.demand_fit import LognormalFit
-from quakerisk.response.demands import Demands
+from quakerisk.response.demands import Demands, is_intensity
 
 REPAIRED, IRREPARABLE, COLLAPSED = range(3)
 STATES = ("repaired", "irreparable", "collapsed")
@@ -58,6 +58,10 @@ class LossModel:
     def can_collapse(self) -> bool:
         by_member = any(COLLAPSE in severity.grades for severity in self.severities.values())
         return bool(self.collapse or self.counts_collapses or by_member)
+
+    @property
+    def collapses_by_response(self) -> bool:
+        return bool(self.collapse_demand) and not is_intensity(self.collapse_demand)
 
     @property
     def parts(self) -> list[str]:

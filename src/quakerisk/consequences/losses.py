@@ -14,7 +14,7 @@ from quakerisk.consequences.loss_model import COLLAPSED, IRREPARABLE, REPAIRED, 
 from quakerisk.consequences.settings import Downtime, Uncertain
 from quakerisk.core.arrays import Flags, Floats, Integers
 from quakerisk.core.streams import stream
-from quakerisk.damage.severity import COLLAPSE
+from quakerisk.damage.severity import COLLAPSE, SEVERE
 from quakerisk.response.demands import Demands
 
 BATCH = 2000  # realizations whose damage fits in the processor's cache; an even number
@@ -93,7 +93,8 @@ def _batch(model: LossModel, stripe: Stripe, demands: Demands, repairs: Repairs,
         tags = np.array([np.bincount(stage, minlength=3) for stage in (rapid, final)], dtype=float)
         causes = (repairs.severe & ~collapsed & (by_chance | red)).sum(axis=1).astype(float)
         if model.fatalities:
-            deaths = sample_fatalities(model.fatalities, model.occupants, model.storeys, collapsed, red, seed, start)
+            local = red if by_chance else red | (interior >= SEVERE)  # damage kills whether or not it is seen
+            deaths = sample_fatalities(model.fatalities, model.occupants, model.storeys, collapsed, local, seed, start)
             values |= {"fatalities": deaths, "fatality_cost": deaths * (model.fatalities.value_of_life or 0.0)}
         if model.downtime:
             downtime, bars = _add_downtime(model, model.downtime, repairs, (rapid, final), repaired, values)
@@ -129,9 +130,10 @@ def _collapses(model: LossModel, stripe: Stripe, demands: Demands, seed: int, st
     count, random = len(demands), stream(seed, "collapse", start)
     chance: Floats | float = stripe.collapsed
     if model.collapse and len(stripe.analyses):
-        chance = model.collapse.probability(
-            demands.largest(model.collapse_demand) if model.collapse_demand else np.array(stripe.im)
-        )
+        felt = demands.largest(model.collapse_demand) if model.collapse_demand else np.array(stripe.im)
+        # A fragility on the response sees only the analyses that stood; one on the intensity speaks for all.
+        apart = stripe.collapsed if model.collapses_by_response else 0.0
+        chance = apart + (1 - apart) * model.collapse.probability(felt)
     return np.asarray((random.permutation(count) + random.random(count)) / count < chance)
 
 

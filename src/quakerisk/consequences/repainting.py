@@ -1,16 +1,15 @@
 """The cost of repainting (Mitrani-Reiser 2007, Eq. 3.3)."""
 
-from fnmatch import fnmatchcase
-
 import numpy as np
 
 from quakerisk.consequences.settings import Repainting
 from quakerisk.core.arrays import Floats
 from quakerisk.core.streams import stream
+from quakerisk.damage.library import matches
 
 
 def is_painted(component: str, settings: Repainting) -> bool:
-    return any(fnmatchcase(component, pattern) for pattern in settings.components)
+    return any(matches(component, pattern) for pattern in settings.components)
 
 
 def repainting_cost(damaged: Floats, walls: Floats, settings: Repainting, seed: int, start: int) -> Floats:

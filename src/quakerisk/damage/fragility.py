@@ -7,10 +7,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from quakerisk.core.arrays import Floats
-from quakerisk.response.demands import DEMANDS, Demand
+from quakerisk.response.demands import Demand
 
 Family = Literal["lognormal", "normal"]
-NONDIRECTIONAL_FACTOR: float = DEMANDS["nondirectional_factor"]
 _OF_FLOORS = ("PFA", "PFV")
 
 
@@ -44,8 +43,8 @@ class Fragility:
     """A library entry. One draw serves all of its limit states, and a higher state implies the lower ones.
 
     A component with no direction feels the larger one, or with `srss` the root of the sum of both squares. Its demand
-    is multiplied by `factor`, which by default is FEMA P-58's. With a `size_unit`, in m, the medians are divided by the
-    component's size in that unit.
+    is multiplied by `factor`, or else by `undirected` if it has no direction. With a `size_unit`, in m, the medians
+    are divided by the component's size in that unit.
     """
 
     id: str
@@ -56,6 +55,7 @@ class Fragility:
     factor: float | None = None
     srss: bool = False
     size_unit: float = 0.0
+    undirected: float = 1.0
 
     @property
     def states(self) -> int:

@@ -40,7 +40,17 @@ def read_fragility(entry: Entry) -> Fragility:
         size_unit = units.size_of(entry.text("Size-Unit"), "length") if entry.text("Size-Unit") else 0.0
     directional = entry.flag("Demand-Directional", default=True)
     kind = f"{kind}_{detail.strip()}" if detail else kind
-    return Fragility(entry.id, kind, limit_states, int(offset), directional, factor, combination == "srss", size_unit)
+    return Fragility(
+        entry.id,
+        kind,
+        limit_states,
+        int(offset),
+        directional,
+        factor,
+        combination == "srss",
+        size_unit,
+        entry.undirected,
+    )
 
 
 def _unit_size(entry: Entry, kind: str) -> float:

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from quakerisk.core.arrays import Floats, Integers
-from quakerisk.damage.fragility import NONDIRECTIONAL_FACTOR, Family, Fragility
+from quakerisk.damage.fragility import Family, Fragility
 from quakerisk.response.demands import Demand
 
 
@@ -65,7 +65,7 @@ class Component:
 
         def factor(group: Group) -> float:
             directed = fragility.directional and group.angle is not None
-            own = fragility.factor or (1.0 if directed else NONDIRECTIONAL_FACTOR)
+            own = fragility.factor or (1.0 if directed else fragility.undirected)
             return own * (group.size / fragility.size_unit if fragility.size_unit else 1.0)
 
         return np.array([factor(group) for group in self.groups])

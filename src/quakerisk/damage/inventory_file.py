@@ -44,6 +44,9 @@ def read_items(path: Path, library: Library, storeys: int, problems: Problems, *
             "Use [damage.collapse] and [damage.residual_drift].",
             path,
         )
+    lines = [tuple(row.cells) for row in table.rows]
+    if twice := [table.place(row) for row, cells in enumerate(lines) if cells in lines[:row]]:
+        warn(f"these rows repeat earlier ones, and are counted as more components: {listed(twice)}.", path)
     rows = (row for row, name in enumerate(names) if name not in pseudo)
     items = [problems.attempt(_item, table, row, library, storeys, together) for row in rows]
     return [item for item in items if item and item.groups]
@@ -114,7 +117,10 @@ def _scatter(table: Table, row: int) -> tuple[Family, float]:
     if family in ("", "n/a", "deterministic") and not dispersion:
         return "lognormal", 0.0
     if family not in ("lognormal", "normal") or dispersion is None or not 0 <= dispersion <= 3:
-        remedy = "For an uncertain quantity write lognormal or normal, with a Theta_1 such as 0.4; or leave both empty."
+        remedy = (
+            "For an uncertain quantity write lognormal or normal, with a Theta_1 such as 0.4, at most 3; "
+            "or leave both empty."
+        )
         raise table.error(row, "Family and Theta_1 do not describe a distribution.", remedy)
     return cast(Family, family), dispersion
 

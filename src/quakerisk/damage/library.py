@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import cached_property
 from importlib.metadata import distribution
 from pathlib import Path
 
 from quakerisk.core.errors import InputError, listed, located, nearest, warn
+from quakerisk.response.demands import DEMANDS
 from quakerisk.tables.files import untracked
 from quakerisk.tables.numbers import parse_number
 from quakerisk.tables.table import Table, read_table
@@ -21,6 +23,7 @@ BUILT_IN = {
     "Mitrani-Reiser 2007": Path(__file__).parent / "data" / "mitrani-reiser2007",
     "Poulos 2017": Path(__file__).parent / "data" / "poulos2017",
 }
+_UNFACTORED = ("Hazus", "Hazus by storey")  # their medians are already those of the larger direction
 _FILES = ("fragility", "consequence_repair")
 _COLUMNS = (
     "Incomplete",
@@ -37,6 +40,7 @@ class Entry:
     table: Table
     row: int
     built_in: bool
+    undirected: float  # the factor on the larger direction, for a component that has none
 
     @property
     def id(self) -> str:
@@ -106,15 +110,21 @@ class Library:
         return self.fragilities[component]
 
 
+def matches(component: str, pattern: str) -> bool:
+    """Whether an ID fits a pattern in which * is any text. One with no dots is compared with the ID without its own."""
+    return fnmatchcase((component if "." in pattern else _spelling(component)).lower(), pattern.lower())
+
+
 def _spelling(name: str) -> str:
     return name.replace(".", "").lower()
 
 
-def read_library(sources: Sequence[str | Path]) -> Library:
+def read_library(sources: Sequence[str | Path], *, nondirectional_factor: float | None = None) -> Library:
     """Merge built-in libraries, by name, with the user's files and folders. A later entry replaces an earlier one."""
     fragilities: dict[str, Entry] = {}
     consequences: dict[str, Entry] = {}
     for source in sources:
+        own = 1.0 if source in _UNFACTORED else DEMANDS["nondirectional_factor"]
         for table in _tables(source):
             if "Demand-Type" not in table and "DV-Unit" not in table:
                 remedy = "A fragility table has Demand-Type, and a consequence table has DV-Unit."
@@ -123,7 +133,7 @@ def read_library(sources: Sequence[str | Path]) -> Library:
             for row, name in enumerate(table.texts("ID")):
                 if name in entries:
                     raise table.error(row, f"{name} appears twice.", "Keep one row.")
-                entries[name] = Entry(table, row, source in BUILT_IN)
+                entries[name] = Entry(table, row, source in BUILT_IN, nondirectional_factor or own)
             (fragilities if "Demand-Type" in table else consequences).update(entries)
     return Library(tuple(Path(source).name for source in sources), fragilities, consequences)
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from quakerisk.core.errors import warn
 from quakerisk.damage.fragility import Fragility
+from quakerisk.damage.library import matches
 from quakerisk.tables.files import untracked
 from quakerisk.tables.table import Table, read_table
 
@@ -30,12 +30,12 @@ def read_severities(own: Path | None, fragilities: Sequence[Fragility], *, quiet
     if own:
         tables.insert(0, _read(own))
         for pattern in tables[0].texts("component"):
-            if not quiet and not any(fnmatchcase(fragility.id, pattern) for fragility in fragilities):
+            if not quiet and not any(matches(fragility.id, pattern) for fragility in fragilities):
                 warn(f"{pattern} matches no component.", own)
     rows = [(table, row, pattern) for table in tables for row, pattern in enumerate(table.texts("component"))]
     found = {}
     for fragility in fragilities:
-        if match := next(((table, row) for table, row, pattern in rows if fnmatchcase(fragility.id, pattern)), None):
+        if match := next(((table, row) for table, row, pattern in rows if matches(fragility.id, pattern)), None):
             found[fragility.id] = _severity(*match, fragility, strict=match[0] is not tables[-1])
     return {name: severity for name, severity in found.items() if any(severity.grades)}
 

@@ -48,3 +48,16 @@ class HazardCurve:
         moments = knots * self.rate(knots)
         areas = moments[:-1] * np.log1p(np.diff(knots) / knots[:-1]) * exprel(np.diff(np.log(moments)))
         return float(areas.sum() / (high - low))
+
+    def intensity(self, rate: float) -> float:
+        """The intensity that is exceeded at this annual rate; where the curve is flat, the highest."""
+        rarest, commonest = self.annual_rates[[-1, 0]]
+        if not rarest * (1 - _ROUNDING) <= rate <= commonest * (1 + _ROUNDING):
+            raise InputError(
+                f"the hazard curve never reaches a rate of {rate:.3g} a year.",
+                f"It runs from {commonest:.3g} to {rarest:.3g} a year, "
+                f"or from {1 / commonest:.3g} to {1 / rarest:.3g} years.",
+            )
+        above = int(np.clip(np.count_nonzero(self.annual_rates >= rate), 1, self.im.size - 1))
+        (high, low), ends = np.log(self.annual_rates[above - 1 : above + 1]), np.log(self.im[above - 1 : above + 1])
+        return float(np.exp(np.interp((high - np.log(rate)) / (high - low) if high > low else 1.0, [0, 1], ends)))

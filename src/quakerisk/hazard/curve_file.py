@@ -1,44 +1,123 @@
 """Hazard curves from tables of annual rates, return periods, or probabilities in a number of years."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.errors import InputError, listed, warn
+from quakerisk.core.errors import InputError, listed, located, suggest, warn
+from quakerisk.hazard import sphere
 from quakerisk.hazard.curve import HazardCurve
+from quakerisk.hazard.exports import Points, read_export
 from quakerisk.hazard.imt import IntensityMeasure
 from quakerisk.tables.table import Table, read_table
 
 _FREQUENCIES = ("annual_rate", "return_period", "probability")
 _ALIASES = {"poe": "probability", "iml": "im", "rate": "annual_rate"}
 _STRONGEST = 30.0  # g; no published curve goes further, so a larger value is in another unit
+_SAME_SITE = 10.0  # km
 _AGREEMENT = 0.02  # between two columns that state one rate, each rounded
 
 
-def read_hazard_curve(path: str | Path, *, years: float | None = None, imt: str | None = None) -> HazardCurve:
-    """Read `im` with `annual_rate`, `return_period` or `probability`.
+@dataclass(frozen=True, eq=False)
+class NamedCurve:
+    """`place` is longitude and latitude. It is None, and `imt` too, where the file does not say."""
 
-    Probabilities are in `years`, or in the table's `years` column. A table with an `imt` column must be for `imt`.
-    """
-    table = read_table(Path(path), ["im"], [*_FREQUENCIES, "years", "site", "imt"], aliases=_ALIASES)
-    _check_one_curve(table, imt)
-    im = read_intensities(table)
-    rates = _rates(table, years)
-    order = np.argsort(im)
-    rises = np.flatnonzero(rates[order][1:] > rates[order][:-1])
-    if rises.size:
-        before, after = order[rises[0]], order[rises[0] + 1]
-        cause = f"{im[after]:g} g is exceeded more often than {im[before]:g} g, but a hazard curve cannot rise."
-        raise table.error(int(after), cause, "Check both rows, and that the column holds what its name says.")
-    usable = (rates > 0) & np.isfinite(rates)
-    if not usable.all():
-        levels = listed(f"{level:g}" for level in im[~usable])
-        warn(f"the points at {levels} g were left out: a rate of 0 or a probability of 1 has no logarithm.", table.path)
-    order = order[usable[order]]
-    if order.size < 2:
-        raise InputError("the curve has fewer than two usable points.", "Add more intensities.", table.path)
-    return HazardCurve(im[order], rates[order])
+    site: str
+    place: tuple[float, float] | None
+    imt: IntensityMeasure | None
+    curve: HazardCurve
+
+
+def read_hazard_curves(path: str | Path, *, years: float | None = None) -> list[NamedCurve]:
+    """Every curve of a plain table, or of an OpenQuake or USGS export. `years` is that of its probabilities."""
+    path = Path(path)
+    exported = read_export(path, years)
+    found, dropped = [], []
+    for site, place, imt, im, rates in _plain(path, years) if exported is None else exported:
+        with located(path, f"site {site}, {imt or 'its curve'}"):
+            usable = (im > 0) & (rates > 0) & np.isfinite(rates)
+            if (
+                (rates < 0).any()
+                or np.isnan([im, rates]).any()
+                or (np.diff(rates[usable]) > 1e-4 * rates[usable][1:]).any()
+            ):
+                raise InputError("the rates rise with intensity, or are not rates.", "Export the curves again.")
+            if usable.sum() < 2:
+                raise InputError("the curve has fewer than two usable points.", "Add more intensities, or remove it.")
+            dropped += im[~usable].tolist()
+            curve = HazardCurve(im[usable], np.minimum.accumulate(rates[usable]))
+            found.append(NamedCurve(site, place, IntensityMeasure.parse(imt) if imt else None, curve))
+    if dropped:
+        levels = listed(f"{level:.3g}" for level in sorted(set(dropped)))
+        warn(f"the points at {levels} g were left out: a rate of 0 or a probability of 1 has no logarithm.", path)
+    if not found:
+        raise InputError("the file has no curve of PGA or spectral acceleration.", "Export one of those.", path)
+    return found
+
+
+def read_hazard_curve(
+    path: str | Path, *, years: float | None = None, imt: str | None = None, site: str | None = None
+) -> HazardCurve:
+    """One curve from such a file, chosen by `imt` and `site` where it has several."""
+    with located(Path(path)):
+        curves = at_site(read_hazard_curves(path, years=years), site, None)
+        return of_measure(curves, IntensityMeasure.parse(imt) if imt else None).curve
+
+
+def at_site(curves: Sequence[NamedCurve], name: str | None, place: tuple[float, float] | None) -> list[NamedCurve]:
+    """The curves of the site with this name, of the one at this place, or of the only one."""
+    sites = {curve.site: curve.place for curve in curves}
+    if place and (known := {site: own for site, own in sites.items() if own}) and name not in sites:
+        away = sphere.distance(sphere.unit_vectors(list(known.values())), sphere.unit_vectors(place))
+        name = list(known)[int(away.argmin())]
+        if away.min() > _SAME_SITE:
+            raise InputError(
+                f"the nearest site with a curve, {name}, is {away.min():.0f} km away.", "Check lon and lat."
+            )
+    if name is None and len(sites) > 1:
+        raise InputError(
+            f"there are curves for several sites: {listed(sites)}.",
+            'Choose one under [hazard], as site = { name = "..." }.',
+        )
+    if name is not None and name not in sites:
+        raise InputError(f"there is no curve for the site '{name}'.", suggest(name, sites))
+    return [curve for curve in curves if name in (None, curve.site)]
+
+
+def of_measure(curves: Sequence[NamedCurve], imt: IntensityMeasure | None) -> NamedCurve:
+    """A curve that names no intensity measure is taken to be for the one that is wanted."""
+    matches = [own for own in curves if not (imt and own.imt) or np.isclose(own.imt.period, imt.period, rtol=0.01)]
+    names = listed(own.imt.name if own.imt else "an unnamed measure" for own in curves)
+    if not matches and imt:
+        raise InputError(
+            f"the curve is for {names}, but the study is for {imt.name}.",
+            "Set imt under [hazard] to one that has a curve.",
+        )
+    if len(matches) > 1:
+        raise InputError(
+            f"several curves could be meant: {names}.", "Set imt under [hazard], and give each measure once."
+        )
+    return matches[0]
+
+
+def _plain(path: Path, years: float | None) -> Iterator[Points]:
+    whole = read_table(path, ["im"], [*_FREQUENCIES, "years", "site", "imt"], aliases=_ALIASES)
+    groups = defaultdict(list)
+    for index, row in enumerate(whole.rows):
+        groups[whole.cell(index, "site") or "site", whole.cell(index, "imt")].append(row)
+    for (site, imt), rows in groups.items():
+        table = replace(whole, rows=rows)
+        im, rates = read_intensities(table), _rates(table, years)
+        order = np.argsort(im)
+        if (rises := np.flatnonzero(rates[order][1:] > rates[order][:-1])).size:
+            before, after = order[rises[0]], order[rises[0] + 1]
+            cause = f"{im[after]:g} g is exceeded more often than {im[before]:g} g, but a hazard curve cannot rise."
+            raise table.error(int(after), cause, "Check both rows, and that the column holds what its name says.")
+        yield Points(site, None, imt, im[order], rates[order])
 
 
 def read_intensities(table: Table) -> Floats:
@@ -50,17 +129,6 @@ def read_intensities(table: Table) -> Floats:
     first[np.unique(im, return_index=True)[1]] = True
     table.require(first, "this im appears twice.", "Keep one row for each intensity.")
     return im
-
-
-def _check_one_curve(table: Table, imt: str | None) -> None:
-    for column in ("site", "imt"):
-        if column in table and len(names := dict.fromkeys(table.texts(column))) > 1:
-            raise table.error(None, f"the table holds more than one {column}: {listed(names)}.", "Keep one curve.")
-    stated = table.cell(0, "imt")
-    if imt and stated and stated != imt:
-        periods = [IntensityMeasure.parse(name).period for name in (stated, imt)]
-        if not np.isclose(periods[0], periods[1], rtol=0.01):
-            raise table.error(0, f"the curve is for {stated}, but the study is for {imt}.", "Make the two agree.")
 
 
 def _rates(table: Table, years: float | None) -> Floats:

@@ -24,6 +24,11 @@ class IntensityMeasure:
             raise InputError(f"'{name}' is not a known intensity measure.", remedy)
         return cls(name, float(match[1]))
 
+    @staticmethod
+    def named_for(period: float) -> str:
+        """As OpenQuake spells it."""
+        return f"SA({float(period)})" if period else "PGA"
+
     @classmethod
     def at_period(cls, period: float) -> Self:
         return cls(f"SA({period:.3g})", period)

@@ -36,12 +36,18 @@ class Accelerogram:
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """Two horizontal components as recorded, to be multiplied by `factor`. The first acts along the plan's x."""
+    """Two horizontal components as recorded, to be multiplied by `factor`. The first acts along the plan's x.
+
+    The earthquake's `magnitude`, the station's `distance` in km and the record's `epsilon` are NaN where unknown.
+    """
 
     name: str
     components: tuple[Accelerogram, Accelerogram]
     factor: float = 1.0
     simulated: bool = False
+    magnitude: float = math.nan
+    distance: float = math.nan
+    epsilon: float = math.nan
 
     def __post_init__(self) -> None:
         first, second = (component.time_step for component in self.components)

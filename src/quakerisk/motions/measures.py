@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import expm
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError
 from quakerisk.core.units import GRAVITY
 from quakerisk.motions.accelerogram import Accelerogram, Motion
-from quakerisk.motions.oscillator_kernel import track_peaks
+from quakerisk.motions.oscillator_kernel import fill_history, track_peaks
 
 _SHORTEST, _LONGEST = 1e-4, 100.0  # s
 
@@ -21,15 +20,10 @@ def response_spectrum(record: Accelerogram, periods: ArrayLike, *, damping: floa
     Exact for a record that is linear between samples (Nigam and Jennings 1969). Peaks are taken at the samples,
     and include the free vibration after the record's end.
     """
-    periods = np.atleast_1d(np.asarray(periods, dtype=float))
-    flexible = periods != 0
-    if not ((periods[flexible] >= _SHORTEST) & (periods[flexible] <= _LONGEST)).all():
-        raise InputError("a period is out of range.", f"Give periods from {_SHORTEST:g} to {_LONGEST:g} s, or 0.")
-    if not 0 <= damping < 1:
-        raise InputError(f"the damping ratio {damping:g} is not between 0 and 1.", "Write 5% as 0.05.")
-    spectrum = np.full(periods.shape, record.peak)
+    periods = _checked(periods, damping)
+    flexible, spectrum = periods != 0, np.full(periods.shape, record.peak)
     if flexible.any():
-        step = _step_matrices(2 * np.pi / periods[flexible] * record.time_step, damping)
+        step = step_matrices(2 * np.pi / periods[flexible] * record.time_step, damping)
         ground = np.pad(record.acceleration, (0, math.ceil(periods.max() / record.time_step)))
         displacement, velocity, peaks = np.zeros((3, step.shape[1]))
         track_peaks(ground, step, displacement, velocity, peaks)
@@ -37,15 +31,43 @@ def response_spectrum(record: Accelerogram, periods: ArrayLike, *, damping: floa
     return spectrum
 
 
-def _step_matrices(angles: Floats, damping: float) -> Floats:
-    """One exact step for the state (ω²u, ωv), from the exponential of the system with ground and its change added."""
-    system = np.zeros((angles.size, 4, 4))
-    system[:, 0, 1] = angles
-    system[:, 1, :3] = -np.outer(angles, [1, 2 * damping, 1])
-    system[:, 2, 3] = 1
-    step = np.array(expm(system)[:, :2], dtype=float)
-    step[:, :, 2] -= step[:, :, 3]
-    return np.ascontiguousarray(step.reshape(-1, 8).T)
+def _checked(given: ArrayLike, damping: float) -> Floats:
+    periods = np.atleast_1d(np.asarray(given, dtype=float))
+    if not (((periods >= _SHORTEST) & (periods <= _LONGEST)) | (periods == 0)).all():
+        raise InputError("a period is out of range.", f"Give periods from {_SHORTEST:g} to {_LONGEST:g} s, or 0.")
+    if not 0 <= damping < 1:
+        raise InputError(f"the damping ratio {damping:g} is not between 0 and 1.", "Write 5% as 0.05.")
+    return periods
+
+
+def step_matrices(angles: Floats, damping: float) -> Floats:
+    """One exact step for the state (ω²u, ωv), as rows of a 2 × 4 matrix that also takes the ground before and after.
+
+    The oscillator is one complex mode. expm1 keeps the digits that the usual closed form loses at long periods.
+    """
+    root = complex(-damping, math.sqrt(1 - damping**2))
+    growth = np.expm1(root * angles)
+    held, ramp = growth / root, (growth / (root * angles) - 1) / root
+    mode = np.array([-(1 + growth) * root.conjugate(), 1 + growth, ramp - held, -ramp]) / root.imag
+    return np.concatenate([mode.imag, (root * mode).imag])
+
+
+def rotd50(motion: Motion, periods: ArrayLike, *, damping: float = 0.05) -> Floats:
+    """The median, over all horizontal directions, of pseudo-spectral acceleration in g (Boore 2010)."""
+    periods = _checked(periods, damping)
+    ground, spectrum = motion.accelerations(rest=float(periods.max())), np.empty(periods.shape)
+    turns = np.radians(np.arange(180))
+    directions = np.column_stack([np.cos(turns), np.sin(turns)])
+    for index, period in enumerate(periods):
+        orbit = np.zeros_like(ground) if period else ground
+        for component, history in zip(ground, orbit, strict=True) if period else ():
+            fill_history(
+                component, step_matrices(np.array([2 * np.pi / period * motion.time_step]), damping).ravel(), history
+            )
+        # No point nearer to the centre than the least of the peaks can be one, and a few points bound that.
+        bound = np.abs(directions @ orbit[:, np.abs(directions[::15] @ orbit).argmax(axis=1)]).max(axis=1).min()
+        spectrum[index] = np.median(np.abs(directions @ orbit[:, np.hypot(*orbit) >= 0.999 * bound]).max(axis=1))
+    return spectrum
 
 
 def geometric_mean_spectrum(motion: Motion, periods: ArrayLike, *, damping: float = 0.05) -> Floats:

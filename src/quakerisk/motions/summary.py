@@ -1,40 +1,78 @@
 """A table of records' intensity measures."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TextIO
 
-from quakerisk.core.errors import Problems
-from quakerisk.motions.measures import arias_intensity, response_spectrum, significant_duration
-from quakerisk.motions.reading import read_accelerogram
+import numpy as np
+
+from quakerisk.core.errors import InputError, Problems
+from quakerisk.motions.accelerogram import Accelerogram
+from quakerisk.motions.formats.channel import Channel
+from quakerisk.motions.measures import arias_intensity, response_spectrum, rotd50, significant_duration
+from quakerisk.motions.pairing import files_in, pair_files, whole_recording
+from quakerisk.motions.processing import correct, displacement, velocity
+from quakerisk.motions.reading import read_channels
 
 PERIODS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
+_Measure = tuple[str, str, str, float]
 
 
-def write_measures(
-    paths: Sequence[Path],
-    output: TextIO,
-    *,
-    periods: Sequence[float],
-    damping: float,
-    unit: str | None,
-    time_step: float | None,
-) -> None:
-    """Write `file, measure, period, unit, value`, or nothing if any file cannot be read."""
-    problems = Problems()
-    records = [problems.attempt(read_accelerogram, path, unit=unit, time_step=time_step) for path in paths]
-    problems.raise_any()
-    rows: list[tuple[object, ...]] = [("file", "measure", "period", "unit", "value")]
-    for path, record in zip(paths, filter(None, records), strict=True):
-        spectrum = zip(periods, response_spectrum(record, periods, damping=damping), strict=True)
-        measures = [
+@dataclass(frozen=True)
+class Summary:
+    periods: Sequence[float]
+    damping: float
+    unit: str | None
+    time_step: float | None
+    corrected: bool
+    paired: bool
+
+    def write(self, paths: Sequence[Path], output: TextIO) -> None:
+        """Write `file, channel, measure, period, unit, value`, or nothing if any file cannot be read."""
+        problems, files = Problems(), [file for path in paths for file in (files_in(path) if path.is_dir() else [path])]
+        channels = {file: problems.attempt(self._read, file) or [] for file in files}
+        problems.raise_any()
+        rows = [
+            (file, own.label, *measure)
+            for file in files
+            for own in channels[file]
+            for measure in self._of_record(own.record)
+        ]
+        pairs = pair_files(files, lambda file: whole_recording(file, self._read)) if self.paired else []
+        if self.paired and not pairs:
+            raise InputError(
+                "RotD50 needs the two horizontal components of a recording.", "Name both files, or their folder."
+            )
+        for pair in pairs:
+            rows += [
+                (Path(pair.name), "pair", *own)
+                for own in self._spectrum("rotd50", rotd50(pair, self.periods, damping=self.damping))
+            ]
+        writer = csv.writer(output, lineterminator="\n")
+        writer.writerows(
+            [
+                ("file", "channel", "measure", "period", "unit", "value"),
+                *((*row[:-1], f"{row[-1]:.6g}") for row in rows),
+            ]
+        )
+
+    def _read(self, path: Path) -> list[Channel]:
+        channels = read_channels(path, unit=self.unit, time_step=self.time_step)
+        return [replace(own, record=correct(own.record)) for own in channels] if self.corrected else channels
+
+    def _spectrum(self, name: str, values: np.ndarray) -> Iterator[_Measure]:
+        return ((name, f"{period:g}", "g", value) for period, value in zip(self.periods, values, strict=True))
+
+    def _of_record(self, record: Accelerogram) -> list[_Measure]:
+        return [
             ("time_step", "", "s", record.time_step),
             ("duration", "", "s", record.duration),
             ("pga", "", "g", record.peak),
+            ("pgv", "", "m/s", float(np.abs(velocity(record)).max())),
+            ("pgd", "", "m", float(np.abs(displacement(record)).max())),
             ("arias_intensity", "", "m/s", arias_intensity(record)),
             ("d5_95", "", "s", significant_duration(record)),
-            *(("psa", f"{period:g}", "g", value) for period, value in spectrum),
+            *self._spectrum("psa", response_spectrum(record, self.periods, damping=self.damping)),
         ]
-        rows += [(path, *labels, f"{value:.6g}") for *labels, value in measures]
-    csv.writer(output, lineterminator="\n").writerows(rows)

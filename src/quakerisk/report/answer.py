@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from quakerisk.core.outcome import Outcome
+from quakerisk.hazard import HazardCurve
+from quakerisk.hazard.imt import IntensityMeasure
 from quakerisk.report.wording import amount, event, foremost, heading, label, number, outcomes_of, percent
 from quakerisk.study.results import Results
 
@@ -100,9 +102,10 @@ def _in_one_earthquake(outcome: Outcome, row: Any, when: str) -> Statement:
     if outcome.yes_or_no:
         sentence = f"The chance of {event(outcome)} {when} is {percent(row['mean'])}."
         return Statement(f"Chance of {event(outcome)} {when}", percent(row["mean"]), "", sentence)
+    span = f"between {number(row.p10)} and " if number(row.p10) != number(row.p90) else ""
     sentence = (
-        f"{heading(outcome)} {when}: {amount(row['mean'], outcome.unit)} on average, and between {number(row.p10)} "
-        f"and {amount(row.p90, outcome.unit)} in 8 cases out of 10."
+        f"{heading(outcome)} {when}: {amount(row['mean'], outcome.unit)} on average, "
+        f"and {span}{amount(row.p90, outcome.unit)} in {'' if span else 'at least '}8 cases out of 10."
     )
     return Statement(f"{heading(outcome)} {when}", number(row["mean"]), outcome.unit, sentence)
 
@@ -125,12 +128,28 @@ def _of_demands(results: Results) -> list[Statement]:
 def _of_hazard(results: Results) -> list[Statement]:
     if "hazard" not in results:
         return []
-    curve = results["hazard"].iloc[::-1]
-    rate = float(np.clip(1 / _RETURN_PERIOD, curve.annual_rate.min(), curve.annual_rate.max()))
-    im = float(np.exp(np.interp(np.log(rate), np.log(curve.annual_rate), np.log(curve.im))))
-    name = curve.imt.iloc[0] or "The intensity"
-    sentence = f"{name} exceeds {number(im)} g once in {number(1 / rate)} years on average."
-    return [Statement(f"{name} once in {number(1 / rate)} years", number(im), "g", sentence)]
+    table = results["hazard"]
+    name = table.imt.iloc[0] or "The intensity"
+    found = {}
+    for site, rows in table.loc[(table.imt == table.imt.iloc[0]) & (table.annual_rate > 0)].groupby("site"):
+        if len(rows) > 1 and rows.annual_rate.min() <= 1 / _RETURN_PERIOD <= rows.annual_rate.max():
+            found[site] = HazardCurve(rows.im.to_numpy(), np.minimum.accumulate(rows.annual_rate.to_numpy())).intensity(
+                1 / _RETURN_PERIOD
+            )
+    if "uhs" in results and table.imt.iloc[0]:  # it rests on more levels than the table may show
+        rows = results["uhs"].loc[
+            (results["uhs"].return_period == _RETURN_PERIOD)
+            & (results["uhs"].period == IntensityMeasure.parse(name).period)
+        ]
+        found |= dict(zip(rows.site, rows.value, strict=True))
+    if not found:
+        row = table.iloc[0]
+        sentence = f"{name} exceeds {number(row.im)} g at a rate of {number(row.annual_rate)} a year."
+        return [Statement(f"Rate of {name} above {number(row.im)} g", number(row.annual_rate), "a year", sentence)]
+    site, im = max(found.items(), key=lambda pair: pair[1])
+    where = f" at {site}, the most of {table.site.nunique()} sites" * (table.site.nunique() > 1)
+    sentence = f"{name} exceeds {number(im)} g once in {_RETURN_PERIOD} years on average{where}."
+    return [Statement(f"{name} once in {_RETURN_PERIOD} years", number(im), "g", sentence)]
 
 
 def _of_motions(results: Results) -> list[Statement]:

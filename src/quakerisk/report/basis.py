@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from quakerisk.core.errors import listed
 from quakerisk.core.settings import Settings
 from quakerisk.evacuation import Weibull
 from quakerisk.report.blocks import Listing, Section
 from quakerisk.report.loss_basis import components_listing, loss_overview
 from quakerisk.report.wording import heading, number, outcomes_of
 from quakerisk.response import Stick
+from quakerisk.study.hazard_inputs import Hazard
+from quakerisk.study.hazard_schema import HazardSection
 from quakerisk.study.inputs import Inputs, occupants
 from quakerisk.study.results import Results
 
@@ -36,7 +39,7 @@ def assumptions(inputs: Inputs) -> Iterator[str]:
         yield f"Repair covers only the {count} kind{'s' * (count > 1)} of component in the {source}."
     if model and model.fatalities:
         yield (
-            "Deaths come from collapse and from red-tagged damage only, at a random hour. "
+            "Deaths come from collapse and from severe structural damage only, at a random hour. "
             "Published chances of death differ tenfold and more."
         )
     if model and model.downtime:
@@ -96,17 +99,42 @@ def _drawn(value: float | Weibull, unit: str) -> str:
     return f"{value:g} {unit}"
 
 
+def _hazard(section: HazardSection, hazard: Hazard) -> str:
+    name = hazard.imt.name if hazard.imt else "the intensity"
+    if not hazard.model:
+        files = section.curve if isinstance(section.curve, list) else [section.curve]
+        sites = dict.fromkeys(own.site for own in hazard.curves)
+        where = "" if list(sites) == ["site"] else f", at {listed(sites)}"
+        return (
+            f"{len(hazard.curves)} curve{'s' * (len(hazard.curves) > 1)} from "
+            f"{listed(file.name for file in files if file)}{where}. The study uses {name}."
+        )
+    site, count = hazard.sites[0], len(hazard.model.sources)
+    where = (
+        f"longitude {site.lon:g}, latitude {site.lat:g} and a Vs30 of {site.vs30:g} m/s"
+        if len(hazard.sites) == 1
+        else f"{len(hazard.sites)} sites"
+    )
+    cut = (
+        f"Ground motion is cut at {section.truncation:g} standard deviations ({section.tails} "
+        f"tail{'s' * (section.tails == 'both')})."
+    )
+    return f"{name} from {count} source{'s' * (count > 1)} within {section.max_distance:g} km, at {where}. {cut}"
+
+
 def _overview(inputs: Inputs, results: Results) -> Iterator[tuple[str, str]]:
     study = inputs.study
-    if inputs.curve and study.hazard.curve:
-        im, name = inputs.curve.im, inputs.imt.name if inputs.imt else "The intensity"
-        yield "Hazard", f"{name} at {im.size} points from {im[0]:g} to {im[-1]:g} g, from {study.hazard.curve.name}."
+    if inputs.hazard:
+        yield "Hazard", _hazard(study.hazard, inputs.hazard)
     if study.motions and inputs.imt:
         motions = results["motions"]
         kind = "simulated" if motions.simulated.any() else "recorded"
         how = "as recorded"
         if study.motions.levels:
             how = f"scaled to {len(inputs.levels)} levels by factors of up to {number(motions.scale_factor.max(), 2)}"
+        if "targets" in results:
+            spectrum = {"uhs": "uniform hazard", "cms": "conditional mean"}[study.motions.target]
+            how += f", {'and matched to' if study.motions.method == 'match' else 'chosen by'} the {spectrum} spectrum"
         span = f"{inputs.imt.name} from {number(motions.im.min())} to {number(motions.im.max())} g"
         yield "Motions", f"{len(motions)} motions from {motions.motion.nunique()} {kind} pairs, {how}; {span}."
     if inputs.stick:

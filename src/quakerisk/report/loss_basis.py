@@ -50,7 +50,7 @@ def loss_overview(inputs: Inputs) -> Iterator[tuple[str, str]]:
         )
         yield "Deaths", f"{at_risk} Of them {local} die in a local collapse, and {whole} in a global one.{valued}"
     if model.downtime:
-        yield "Downtime", _downtime(model.downtime)
+        yield "Downtime", _downtime(model.downtime, model.repair.library_units["Time"] != "worker_day")
 
 
 def _uncertain(value: Uncertain, unit: str) -> str:
@@ -73,13 +73,14 @@ def _replacement(model: LossModel) -> Iterator[str]:
         inferred = ", inferred from peak drift," if limit.yield_drifts else ""
         yield f"Residual drift{inferred} makes it irreparable at a median of {percent(limit.capacity.median)}."
     if "Cost" in model.replacement:
-        yield f"It is replaced when repair would cost over {percent(model.total_loss)} of that."
+        yield f"It is replaced when repair would cost over {percent(model.total_loss)} of the replacement cost."
 
 
-def _downtime(settings: Downtime) -> str:
+def _downtime(settings: Downtime, crews: bool) -> str:
     waits = settings.mobilisation
     return (
-        f"{settings.track.capitalize()} track, with {settings.workers or 1:g} worker or crew units on each storey, "
+        f"{settings.track.capitalize()} track, with {settings.workers or 1:g} "
+        f"{'crew' if crews else 'worker'}{'s' * ((settings.workers or 1) != 1)} on each storey, "
         f"{settings.days_a_week:g} days a week. "
         f"Work starts after {waits.green:g} days with a green tag, {waits.yellow:g} when a yellow one is cleared, and "
         f"{waits.red:g} with a red one. Replacement takes {number(settings.replacement, 4)} days."

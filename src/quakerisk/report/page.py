@@ -11,6 +11,7 @@ from quakerisk.report.answer import Statement, answer
 from quakerisk.report.basis import assumptions, inputs_section, record_section
 from quakerisk.report.blocks import Section
 from quakerisk.report.evacuation import evacuation_sections
+from quakerisk.report.hazard import hazard_sections
 from quakerisk.report.losses import decision_sections, loss_sections
 from quakerisk.report.outcomes import intensity_sections, risk_sections
 from quakerisk.report.shaking import shaking_sections
@@ -21,6 +22,7 @@ from quakerisk.study.results import Results
 def render_report(inputs: Inputs, results: Results) -> str:
     sections = [
         inputs_section(inputs, results),
+        *hazard_sections(inputs, results),
         *shaking_sections(inputs, results),
         *intensity_sections(inputs, results),
         *loss_sections(inputs, results),

@@ -7,13 +7,13 @@ import pandas as pd
 
 from quakerisk.motions import Level, geometric_mean_spectrum
 from quakerisk.report.blocks import Figure, Listing, Section
-from quakerisk.report.charts import GREY, ORANGE, axis, chart, line, ramp, spread
+from quakerisk.report.charts import GREY, axis, chart, line, ramp, spread
 from quakerisk.report.wording import number
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
 from quakerisk.study.stages.demands import SIGNIFICANCE
 
-_PERIODS = np.geomspace(0.02, 5, 70)  # s
+_PERIODS = np.geomspace(0.02, 5, 150)  # s
 _MOST_SPECTRA = 60
 
 
@@ -22,28 +22,14 @@ def intensity_axis(inputs: Inputs, *, log: bool = False) -> dict[str, object]:
 
 
 def shaking_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
-    figures = [*_hazard(inputs), *_spectra(inputs)]
-    if figures:
-        listings = [_motions(inputs, results["motions"])] if inputs.levels else []
-        yield Section("Hazard and ground motions" if inputs.levels else "Hazard", (), figures, listings)
+    if inputs.levels:
+        yield Section("Ground motions", (), list(_spectra(inputs)), [_motions(inputs, results["motions"])])
     if "demands" in results:
         demands = results["demands"].dropna()
         drift = _profile(demands, "PID", 100, "Storey drift", "Peak drift (%)", "Storey")
         floors = _profile(demands, "PFA", 1, "Floor acceleration", "Peak acceleration (g)", "Floor (0 is the ground)")
         fits = [_fits(results["demand_fits"])] if "demand_fits" in results else []
         yield Section("Structural response", (), [figure for figure in (drift, floors) if figure], fits)
-
-
-def _hazard(inputs: Inputs) -> Iterator[Figure]:
-    if not inputs.curve:
-        return
-    traces = [line(inputs.curve.im, inputs.curve.annual_rates)]
-    levels = [level.im for level in inputs.levels] + [stripe.im for stripe in inputs.stripes]
-    levels = sorted({*levels, *(im for vulnerability in inputs.vulnerabilities for im in vulnerability.im)})
-    if levels:
-        traces.append(line(levels, inputs.curve.rate(levels), "Analysed levels", ORANGE, mode="markers"))
-    drawn = chart(traces, intensity_axis(inputs, log=True), axis("Annual rate of exceedance", log=True))
-    yield Figure("Hazard curve", "How often the site is shaken harder than each intensity.", drawn)
 
 
 def _spectra(inputs: Inputs) -> Iterator[Figure]:
@@ -57,11 +43,13 @@ def _spectra(inputs: Inputs) -> Iterator[Figure]:
         for index, motion in enumerate(by_im[im].motions[: _MOST_SPECTRA // len(shown)]):
             trace = line(periods, geometric_mean_spectrum(motion, periods), f"{number(im)} g", colour, width=1.2)
             traces.append(trace | {"showlegend": index == 0, "legendgroup": str(im)})
+    for index, target in enumerate(own for im in shown if (own := by_im[im].target)):
+        traces.append(line(target.periods, target.spectrum, "Target" * (index == 0), "#000000", dash="dash", width=1.5))
     mark = {"type": "line", "x0": inputs.imt.period, "x1": inputs.imt.period, "y0": 0, "y1": 1, "yref": "paper"}
     shapes = [mark | {"line": {"color": GREY, "dash": "dot", "width": 1.5}}] if inputs.imt.period else []
     drawn = chart(traces, axis("Period (s)", log=True), axis("Spectral acceleration (g)", log=True), shapes=shapes)
     caption = f"Geometric mean of each motion's two components, 5% damped, at {len(shown)} of {len(by_im)} levels."
-    yield Figure("Response spectra", caption, drawn)
+    yield Figure("Response spectra", caption, drawn, wide=True)
 
 
 def _fits(fits: pd.DataFrame) -> Listing:
@@ -93,12 +81,27 @@ def _span(values: "pd.Series[float]") -> str:
 
 def _motions(inputs: Inputs, motions: pd.DataFrame) -> Listing:
     header = ["Level (g)", "Motions", "Scale factor", "PGA (g)", "D5-95 (s)"]
-    rows = []
+    rows, fitted = [], bool(motions.misfit.notna().any())
     for level, (_, group) in zip(inputs.levels, motions.groupby("im"), strict=True):
         names = ", ".join(group.motion) if len(group) <= 2 else str(len(group))
         period = [number(1 / float(rate)) for rate in inputs.curve.rate([level.im])] if inputs.curve else []
-        rows.append([number(level.im), names, _span(group.scale_factor), _span(group.pga), _span(group.d5_95), *period])
-    return Listing("Motions at each level", header + ["Return period (years)"] * bool(inputs.curve), rows, labels=2)
+        rows.append(
+            [
+                number(level.im),
+                names,
+                _span(group.scale_factor),
+                _span(group.pga),
+                _span(group.d5_95),
+                *period,
+                *[f"{group.misfit.max():.1%}"] * fitted,
+            ]
+        )
+    return Listing(
+        "Motions at each level",
+        header + ["Return period (years)"] * bool(inputs.curve) + ["Largest misfit"] * fitted,
+        rows,
+        labels=2,
+    )
 
 
 def _profile(demands: pd.DataFrame, kind: str, scale: float, title: str, across: str, up: str) -> Figure | None:

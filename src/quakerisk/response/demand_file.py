@@ -14,6 +14,10 @@ from quakerisk.tables.table import Table, read_table
 
 _NAME = re.compile(r"(?:\d+\s*-\s*)?([A-Za-z][^-]*?)\s*-\s*(\d+)\s*-\s*(\d+)")
 _INDEX = ("id", "index", "analysis", "run", "record", "motion")
+_SUMMARY = re.compile(
+    r"(mean|average|avg|median|std|st\.? ?dev|standard dev|max|min|sum|total|count|cov)(imum|ev|iation)?\b",
+    re.IGNORECASE,
+)
 _FAILED = re.compile(r"|[+-]?inf(inity)?|nan|n/?a|collapsed?|-", re.IGNORECASE)
 _LARGEST = {"acceleration": 20.0, "velocity": 20.0, "ratio": 0.5}  # g, m/s and ratio; for a column's lower quartile
 
@@ -25,6 +29,9 @@ def read_demands(path: Path, stated: Mapping[str, str]) -> Demands:
     """
     example = r"(\d+_)?[a-z].*_\d+_\d+"
     table = read_table(path, [], _INDEX, pattern=example, example="PID-1-1, PFA-0-1", first_column="index")
+    for row, label in ((row, table.cell(row, name)) for row in range(len(table)) for name in _INDEX):
+        if _SUMMARY.match(label):
+            raise table.error(row, f"'{label}' is a summary, not an analysis.", "Delete the row.")
     columns: dict[Demand, Floats] = {}
     skipped, negative, kinds = [], [], set()
     for column, title in table.titles.items():
@@ -90,5 +97,7 @@ def _values(table: Table, column: str, kind: str, stated: Mapping[str, str]) -> 
         cause = (
             f"most values of {title} are beyond what a building can have, if they are in {own or given or 'ratios'}."
         )
-        raise table.error(None, cause, "Correct their unit. Drifts in percent need the unit %.")
+        raise table.error(
+            None, cause, "Correct their unit." + " Drifts in percent need the unit %." * (dimension == "ratio")
+        )
     return values

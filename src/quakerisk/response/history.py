@@ -7,6 +7,7 @@ import numpy as np
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.units import GRAVITY
+from quakerisk.motions.processing import integral
 from quakerisk.response.demands import DIRECTIONS, Demand
 
 _FIRST_LOCATION = {"PID": 1, "PFA": 0, "PFV": 0}
@@ -53,4 +54,4 @@ class Response:
         floor = self.acceleration[:, demand.location]
         if demand.kind == "PFA":
             return floor
-        return np.asarray((np.cumsum(floor, axis=1) - (floor + floor[:, :1]) / 2) * GRAVITY * self.time_step)
+        return GRAVITY * integral(floor, self.time_step)

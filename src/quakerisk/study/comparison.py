@@ -97,9 +97,11 @@ def _costs(designs: Mapping[str, Results], costs: Sequence[float] | None) -> lis
                 "or set construction_cost under [building]."
             )
         return own
-    if len(costs) != len(designs) or not all(0 <= cost < math.inf for cost in costs):
+    if not all(0 <= cost < math.inf for cost in costs):
+        raise InputError("a cost is negative or not a number.", "Give what each design costs to build.")
+    if len(costs) != len(designs):
         raise InputError(
-            f"there are {len(costs)} costs for {len(designs)} designs, or one is negative.",
+            f"there are {len(costs)} costs for {len(designs)} designs.",
             "Give one cost for each, in order.",
         )
     return [float(cost) for cost in costs]

@@ -1,5 +1,6 @@
 """A study's components with their fragilities and prices: from its inventory, from its plan, or after an upgrade."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -19,6 +20,7 @@ from quakerisk.response.history import recorded_demands
 from quakerisk.study.loss_schema import DamageSection, UpgradeSection
 
 _A = {"count": "a count", "length": "a length", "area": "an area"}
+_HAZUS = {"STR", "NSD", "NSA", "LF"}
 _SKIP = "Give the missing parameters in a library of your own, or set skip_incomplete = true under [damage]."
 
 
@@ -93,8 +95,10 @@ def _require_demands(component: Component, available: Sequence[Demands]) -> None
     if missing := dict.fromkeys(
         demand for demand in component.demands for demands in available if demand not in demands
     ):
+        kinds = dict.fromkeys(own.kind for demands in available for own in demands.columns)
         raise InputError(
-            f"{component.id} needs {listed(missing, most=4)}, which the demands do not have.",
+            f"{component.id} needs {listed(missing, most=4)}, which the demands do not have; "
+            f"they have {listed(kinds)}.",
             "Add those columns (direction 0 is either direction), define the demand under [damage.derived], "
             "or correct the row's Location.",
         )
@@ -123,6 +127,16 @@ def check_prices(model: RepairModel, library: Library, section: DamageSection) -
             )
 
 
+def warn_of_idle_rows(library: Library, used: Sequence[str]) -> None:
+    """A library may hold more than a building needs. But a file of which nothing is used probably has a mistyped ID."""
+    own = [entry for entry in (*library.fragilities.values(), *library.consequences.values()) if not entry.built_in]
+    heads = {name.partition(".")[0] for name in used}
+    for path in dict.fromkeys(entry.table.path for entry in own):
+        names = [re.sub(f"-({'|'.join(NAMES)})$", "", entry.id) for entry in own if entry.table.path == path]
+        if not any(name in used or ("." in name and name.partition(".")[0] in heads & _HAZUS) for name in names):
+            warn(f"no row of this library is used. Its IDs are {listed(dict.fromkeys(names))}.", path)
+
+
 def upgraded(
     model: RepairModel, upgrade: UpgradeSection, library: Library, occupancy_class: str, available: Sequence[Demands]
 ) -> RepairModel:
@@ -141,7 +155,10 @@ def upgraded(
         )
     groups = [group for component, group in model.inventory.groups if component.id == old]
     if absent := sorted(set(upgrade.locations or ()) - {group.location for group in groups}):
-        raise InputError(f"there is no {old} in storey {listed(absent)}.", "Correct the locations.")
+        raise InputError(
+            f"there is no {old} in storey {listed(absent)}.",
+            f"It is in {listed(sorted({group.location for group in groups}))}; the roof is one above the top storey.",
+        )
     changed = [group for group in groups if not upgrade.locations or group.location in upgrade.locations]
     if fragility.size_unit and not all(group.size for group in changed):
         raise InputError(f"{fragility.id} depends on a size, which {old} does not have.", "Choose a like component.")

@@ -3,8 +3,12 @@
 from collections.abc import Iterator
 
 from quakerisk.core.errors import InputError, listed, warn
+from quakerisk.hazard import Integration
 from quakerisk.motions import Simulation
-from quakerisk.study.schema import EvacuationSection, MotionsSection, Study
+from quakerisk.study.hazard_schema import HazardSection, MotionsSection
+from quakerisk.study.schema import EvacuationSection, Study
+
+_OF_SOURCES = {"models", "sites", "levels", "periods", "fractiles", "disaggregate", *Integration.model_fields}
 
 
 def _error(key: str, cause: str, remedy: str) -> InputError:
@@ -15,7 +19,7 @@ def inconsistencies(study: Study) -> Iterator[InputError]:
     hazard = study.hazard
     varies = bool(study.vulnerability or study.damage or (study.structure and study.evacuation))
     if not (
-        hazard.curve or study.motions or study.vulnerability or study.evacuation or study.structure or study.demands
+        hazard.given or study.motions or study.vulnerability or study.evacuation or study.structure or study.demands
     ):
         yield _error(
             "", "the study has nothing to run.", "Add sections; `quakerisk example` lists studies to start from."
@@ -26,16 +30,35 @@ def inconsistencies(study: Study) -> Iterator[InputError]:
         yield _error("motions", "the motions have no intensity measure.", "Add [structure], or set imt under [hazard].")
     if hazard.years and not hazard.curve:
         yield _error("hazard.years", "years describes a curve, but there is none.", "Lifetimes go under [risk].")
-    if "risk" in study.model_fields_set and not hazard.curve:
-        yield _error("risk", "risk over time needs a hazard curve.", "Set curve under [hazard], or remove [risk].")
+    if "risk" in study.model_fields_set and not hazard.given:
+        yield _error(
+            "risk", "risk over time needs a hazard curve.", "Set curve or sources under [hazard], or remove [risk]."
+        )
     elif not varies and ("risk" in study.model_fields_set or hazard.scenario):
         key = "hazard.scenario" if hazard.scenario else "risk"
         yield _error(key, "no outcome depends on the intensity.", "Add [[vulnerability]], or [damage].")
     if study.motions:
         yield from _motions(study.motions)
+    yield from _hazard(hazard)
     yield from _losses(study)
     if study.evacuation:
         yield from _evacuation(study, study.evacuation)
+
+
+def _hazard(hazard: HazardSection) -> Iterator[InputError]:
+    given = hazard.model_fields_set
+    if hazard.curve and hazard.sources:
+        yield _error("hazard", "there are both curves and sources.", "Keep one or the other.")
+    if hazard.site and hazard.sites:
+        yield _error("hazard", "there are both site and sites.", "Keep one or the other.")
+    for key in sorted(given & _OF_SOURCES if not hazard.sources else ()):
+        yield _error(f"hazard.{key}", "this applies to sources, and there are none.", "Remove it, or set sources.")
+    for key in sorted(given & {"site", "return_periods"} if not hazard.given else ()):
+        yield _error(f"hazard.{key}", "there is no hazard for this to apply to.", "Set curve or sources.")
+    if hazard.site and hazard.site.vs30 and hazard.curve:
+        warn("the site's vs30 was not used: a hazard curve already holds its ground.")
+    if "fractiles" in given and all(isinstance(own, str) or len(own) == 1 for own in hazard.models.values()):
+        warn("there are no fractiles, since no region has more than one model.")
 
 
 def _losses(study: Study) -> Iterator[InputError]:
@@ -44,6 +67,8 @@ def _losses(study: Study) -> Iterator[InputError]:
         yield _error("demands", "demands take the place of motions and a structure.", "Keep one or the other.")
     if len(set(levels)) < len(levels):
         yield _error("demands", "two tables have the same im.", "Put the analyses of one intensity into one table.")
+    if len({section.file for section in study.demands}) < len(levels):
+        warn("one table of demands is used at two intensities.")
     if not damage:
         for key in (key for key in ("inspection", "fatalities", "downtime", "upgrade") if getattr(study, key)):
             yield _error(key, "this follows from damage, and the study has none.", "Add [damage].")
@@ -68,8 +93,8 @@ def _losses(study: Study) -> Iterator[InputError]:
         yield _error("building.storeys", "the inventory needs the number of storeys.", "Set it.")
     if study.fatalities and study.building.occupants is None:
         yield _error("building.occupants", "nobody is said to be inside.", "Set the number of people at the peak.")
-    if study.upgrade and not study.hazard.curve:
-        yield _error("upgrade", "a lifetime benefit needs a hazard curve.", "Set curve under [hazard].")
+    if study.upgrade and not study.hazard.given:
+        yield _error("upgrade", "a lifetime benefit needs a hazard curve.", "Set curve or sources under [hazard].")
     if len({upgrade.title for upgrade in study.upgrade}) < len(study.upgrade):
         yield _error("upgrade", "two upgrades have the same name.", "Give each its own.")
 
@@ -88,12 +113,12 @@ def _evacuation(study: Study, section: EvacuationSection) -> Iterator[InputError
 
 def _motions(motions: MotionsSection) -> Iterator[InputError]:
     given = motions.model_fields_set
-    if motions.method == "scale" and not motions.levels:
+    if motions.method in ("scale", "match") and not motions.levels:
         yield _error("motions.levels", "there are no levels to scale to.", "List the intensities in g.")
     if motions.method == "as-recorded" or not (motions.levels or motions.method):
-        for key in sorted(given & {"levels", "per_level", "max_factor"}):
+        for key in sorted(given & {"levels", "per_level", "max_factor", "target", "period_range", "export"}):
             remedy = 'Remove it, or set method = "scale" with levels.'
             yield _error(f"motions.{key}", "this does not apply to motions as recorded.", remedy)
     if isinstance(motions.records, Simulation):
-        for key in sorted(given & {"unit", "time_step"}):
+        for key in sorted(given & {"unit", "time_step", "correct", "band"}):
             yield _error(f"motions.{key}", "this does not apply to simulated motions.", "Remove it.")

@@ -27,6 +27,14 @@ def _library(value: object, info: ValidationInfo) -> str | Path:
     return by_name.get(str(value).strip().lower()) or _path(value, info)
 
 
+def _model(value: object, info: ValidationInfo) -> str:
+    """A built-in model's name, or "file.py:Class" with the file's path made whole."""
+    if not isinstance(value, str):
+        raise ValueError("this should be a model's name in quotation marks")
+    file, _, name = value.rpartition(":")
+    return f"{_path(type(value)(file), info)}:{name}" if file else str(value)
+
+
 def _distinct(values: list[float]) -> list[float]:
     if len(set(values)) < len(values):
         raise ValueError("a value appears twice")
@@ -36,4 +44,5 @@ def _distinct(values: list[float]) -> list[float]:
 Intensity = Annotated[float, Field(gt=0, le=30)]  # g
 File = Annotated[Path, PlainValidator(_path), WithJsonSchema({"type": "string"})]
 LibrarySource = Annotated[str | Path, PlainValidator(_library), WithJsonSchema({"type": "string"})]
+ModelName = Annotated[str, PlainValidator(_model), WithJsonSchema({"type": "string"})]
 DISTINCT = AfterValidator(_distinct)

@@ -10,13 +10,19 @@ import pandas as pd
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import warn
 from quakerisk.core.outcome import Outcome
+from quakerisk.hazard.disaggregation import BINS
 from quakerisk.risk import Distribution, Vulnerability
 
 _FEWEST_SAMPLES = 10
 QUANTILES = (0.1, 0.5, 0.9)
 COLUMNS = {
     "hazard": "site imt im annual_rate",
-    "motions": "im motion scale_factor pga d5_95 simulated",
+    "hazard_fractiles": "site imt fractile im annual_rate",
+    "uhs": "site return_period period unit value",
+    "disaggregation": f"site imt im {' '.join(BINS)} annual_rate",
+    "conditional_spectra": "site imt im period unit median dispersion magnitude distance epsilon",
+    "targets": "im period unit value",
+    "motions": "im motion scale_factor pga d5_95 simulated magnitude misfit",
     "demands": "im motion demand unit value",
     "demand_fits": "im demand unit median dispersion analyses ks_statistic ks_p lilliefors_p",
     "outcomes": "im outcome unit mean std p10 p50 p90 mean_error",

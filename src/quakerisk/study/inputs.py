@@ -14,20 +14,21 @@ from quakerisk.damage.library import Library, read_library
 from quakerisk.evacuation import Scene, prepare_scene, read_plan
 from quakerisk.evacuation.components import PlanComponents
 from quakerisk.evacuation.simulation import place_people
-from quakerisk.hazard import HazardCurve, read_hazard_curve
+from quakerisk.hazard import HazardCurve
 from quakerisk.hazard.imt import IntensityMeasure
-from quakerisk.motions import Level, Motion, Simulation, read_motions, scale_to_levels, simulate_motions
-from quakerisk.motions.scaling import as_recorded
+from quakerisk.motions import Level
 from quakerisk.response import Stick, read_stick
 from quakerisk.response.demands import Demands
 from quakerisk.response.history import recorded_demands
 from quakerisk.risk import Vulnerability, read_vulnerability
 from quakerisk.study import components
 from quakerisk.study.consistency import inconsistencies
+from quakerisk.study.hazard_inputs import Hazard, read_hazard
 from quakerisk.study.loading import load_study
 from quakerisk.study.loss_inputs import has_money, loss_model, with_components
 from quakerisk.study.loss_schema import DamageSection, UpgradeSection
-from quakerisk.study.schema import EvacuationSection, MotionsSection, Study, VulnerabilitySection
+from quakerisk.study.motion_inputs import choose_motions, read_records
+from quakerisk.study.schema import EvacuationSection, Study, VulnerabilitySection
 from quakerisk.study.stages.evacuation import EVACUATION_OUTCOMES
 from quakerisk.study.stripes import read_stripe
 from quakerisk.tables.files import track_files
@@ -44,6 +45,7 @@ class Inputs:
     path: Path
     files: Mapping[Path, str]
     imt: IntensityMeasure | None = None
+    hazard: Hazard | None = None
     curve: HazardCurve | None = None
     levels: list[Level] = field(default_factory=list)
     stick: Stick | None = None
@@ -55,6 +57,12 @@ class Inputs:
     losses: LossModel | None = None
     upgrades: list[LossModel] = field(default_factory=list)
     vulnerabilities: list[Vulnerability] = field(default_factory=list)
+
+    @property
+    def intensities(self) -> list[float]:
+        """Every level at which something is assessed."""
+        given = [im for vulnerability in self.vulnerabilities for im in vulnerability.im.tolist()]
+        return sorted({*given, *(level.im for level in self.levels), *(stripe.im for stripe in self.stripes)})
 
     @property
     def title(self) -> str:
@@ -83,7 +91,14 @@ def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
         _read_shaking(inputs, read)
         if study.evacuation:
             inputs.scene = read("evacuation.plan", _scene, study.evacuation, occupants(study))
-        if study.damage and (library := read("damage.library", read_library, study.damage.library)):
+        if study.damage and (
+            library := read(
+                "damage.library",
+                read_library,
+                study.damage.library,
+                nondirectional_factor=study.damage.nondirectional_factor,
+            )
+        ):
             inputs.library = library
             _read_damage(inputs, study.damage, library, read)
         for number, section in enumerate(study.vulnerability, 1):
@@ -106,12 +121,22 @@ def _read_shaking(inputs: Inputs, read: _Reader) -> None:
         inputs.imt = read("hazard.imt", IntensityMeasure.parse, hazard.imt)
     elif inputs.stick:
         inputs.imt = IntensityMeasure.at_period(float(inputs.stick.periods[0]))
-    if hazard.curve:
-        name = inputs.imt.name if inputs.imt else None
-        inputs.curve = read("hazard.curve", read_hazard_curve, hazard.curve, years=hazard.years, imt=name)
-    if study.motions and (records := read("motions.records", _records, study.motions, study.seed)) and inputs.imt:
-        inputs.levels = read("motions.levels", _levels, records, study.motions, inputs.imt) or []
-        read("motions.levels", _within_hazard, inputs.curve, [level.im for level in inputs.levels])
+    elif hazard.sources and hazard.periods:
+        inputs.imt = IntensityMeasure.parse(IntensityMeasure.named_for(hazard.periods[0]))
+    if hazard.given and (inputs.imt or hazard.imt is None):
+        inputs.hazard = read("hazard", read_hazard, hazard, inputs.imt)
+    if inputs.hazard and (study.motions or study.demands or study.vulnerability):
+        inputs.curve = read("hazard", getattr, inputs.hazard, "curve")
+    if study.motions and (records := read("motions.records", read_records, study.motions, study.seed)) and inputs.imt:
+        # Levels beyond the curve have no target, and a faulty hazard has been named already.
+        before = len(read.found)
+        read("motions.levels", _within_hazard, inputs.curve, study.motions.levels or [])
+        if len(read.found) == before and (inputs.curve or not hazard.given):
+            inputs.levels = (
+                read("motions.levels", choose_motions, records, study.motions, inputs.imt, inputs.hazard, inputs.stick)
+                or []
+            )
+            read("motions.records", _within_hazard, inputs.curve, [level.im for level in inputs.levels])
     for number, section in sorted(enumerate(study.demands, 1), key=lambda numbered: numbered[1].im):
         read(f"demands[{number}].im", _within_hazard, inputs.curve, [section.im])
         if found := read(f"demands[{number}]", read_stripe, section, study.damage, inputs.imt):
@@ -140,6 +165,14 @@ def _read_damage(inputs: Inputs, damage: DamageSection, library: Library, read: 
     if repair:
         read("damage.library", components.check_prices, repair, library, damage)
         inputs.losses = read("damage", loss_model, study, damage, repair, storeys, available)
+        components.warn_of_idle_rows(
+            library,
+            [
+                *repair.prices,
+                *(own.by for own in study.upgrade),
+                *(inputs.components.repair.prices if inputs.components else ()),
+            ],
+        )
     for number, upgrade in enumerate(study.upgrade if inputs.losses else (), 1):
         if model := read(f"upgrade[{number}]", _upgrade, inputs.losses, upgrade, damage, library, use, available):
             inputs.upgrades.append(model)
@@ -168,20 +201,6 @@ def occupants(study: Study) -> int:
 def _within_hazard(curve: HazardCurve | None, levels: list[float]) -> None:
     if curve:
         curve.rate(levels)
-
-
-def _records(section: MotionsSection, seed: int) -> list[Motion]:
-    if isinstance(section.records, Simulation):
-        return simulate_motions(section.records, seed=seed)
-    return read_motions(section.records, unit=section.unit, time_step=section.time_step)
-
-
-def _levels(records: list[Motion], section: MotionsSection, imt: IntensityMeasure) -> list[Level]:
-    if not section.levels:
-        return as_recorded(records, period=imt.period)
-    return scale_to_levels(
-        records, section.levels, period=imt.period, per_level=section.per_level, max_factor=section.max_factor
-    )
 
 
 def _scene(section: EvacuationSection, people: int) -> Scene:

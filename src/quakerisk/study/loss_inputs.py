@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from quakerisk.consequences.downtime import daily_rents, days_per_unit
+from quakerisk.consequences.downtime import daily_rents, days_per_unit, trade_of
 from quakerisk.consequences.loss_model import LossModel
 from quakerisk.consequences.prices import CONSEQUENCES, OF_BUILDING, OF_VALUE
 from quakerisk.consequences.repainting import is_painted
@@ -15,12 +15,13 @@ from quakerisk.damage.collapse import RepairLimit, read_collapse_counts
 from quakerisk.damage.fragility import LimitState
 from quakerisk.damage.severity import read_severities
 from quakerisk.response.demand_file import canonical_kind
-from quakerisk.response.demands import Demands
+from quakerisk.response.demands import Demands, is_intensity
+from quakerisk.study.loss_doubts import warn_of_doubts
 from quakerisk.study.loss_schema import CollapseSection, DamageSection, ResidualDriftSection
 from quakerisk.study.schema import BuildingSection, Study
 from quakerisk.study.stripes import known_kinds
 
-_TOO_MUCH = 1.5  # times the replacement cost, for the repair of everything
+_WEAKEST = 0.1  # g
 
 
 def loss_model(
@@ -52,13 +53,26 @@ def loss_model(
     if damage.repainting:
         problems.attempt(_check_repainting, repair, damage.repainting)
     problems.raise_any()
-    _warn_of_gaps(model, damage)
+    warn_of_doubts(model, damage, available)
     return model
 
 
 def with_components(model: LossModel, repair: RepairModel, damage: DamageSection) -> LossModel:
     fragilities = [component.fragility for component in repair.inventory.components]
-    return replace(model, repair=repair, severities=read_severities(damage.severity, fragilities, quiet=True))
+    severities = read_severities(damage.severity, fragilities, quiet=True)
+    # These go by name. An upgrade that dropped out of one would seem to save what it only hides.
+    for component, group in (pair for pair in repair.inventory.groups if pair[0].id != pair[1].origin):
+        old, new = group.origin, component.id
+        if (model.inspection or model.can_collapse) and old in model.severities and new not in severities:
+            raise InputError(
+                f"{old} is structural, but no row of the severity table matches {new}.",
+                "Add one, in the file that severity names under [damage].",
+            )
+        if model.repainting and is_painted(old, model.repainting) != is_painted(new, model.repainting):
+            warn(f"only one of {old} and {new} is among the components that are repainted.")
+        if model.downtime and trade_of(old, model.downtime) != trade_of(new, model.downtime):
+            warn(f"{old} and {new} belong to different trades.")
+    return replace(model, repair=repair, severities=severities)
 
 
 def _replacement(building: BuildingSection, repair: RepairModel) -> dict[str, Uncertain]:
@@ -119,11 +133,15 @@ def _in_todays_money(
 def _collapse(section: CollapseSection, available: Sequence[Demands]) -> LimitState | None:
     with located(None, "damage.collapse"):
         for demands in available:
-            known_kinds({**section.limits, **({section.demand: 0.0} if section.demand else {})}, demands)
+            known_kinds(
+                {**section.limits, **({section.demand: section.median or 0.0} if section.demand else {})}, demands
+            )
     if section.counts:
         return read_collapse_counts(section.counts, section.column, section.runs)
     if section.median and section.median > 30:
         raise InputError(f"a median of {section.median:g} is not in g.", "Convert it.", place="damage.collapse.median")
+    if section.median and section.median < _WEAKEST and is_intensity(canonical_kind(section.demand or "SA")):
+        warn(f"the building collapses at a median of {section.median:.2g} g. Check that this is in g.")
     return LimitState(section.median, section.dispersion or 0.0) if section.median else None
 
 
@@ -180,26 +198,3 @@ def _check_repainting(repair: RepairModel, settings: Repainting) -> None:
                 "the default cost is in the thesis's dollars.",
                 f"Set cost, in {repair.library_units['Cost']} for one m².",
             )
-
-
-def _warn_of_gaps(model: LossModel, damage: DamageSection) -> None:
-    if (
-        "Cost" in model.replacement
-        and (ratio := model.repair.worst_cost() / model.replacement["Cost"].median) > _TOO_MUCH
-    ):
-        warn(
-            f"repairing every component would cost {ratio:.2g} times the replacement cost. Check both. "
-            "A building that is dearer to repair than to replace is counted as irreparable."
-        )
-    if model.inspection and not model.severities:
-        warn(
-            "no component is structural by the table of severities, so only collapse and residual drift give a red tag."
-        )
-    if model.fatalities and not model.can_collapse:
-        warn(
-            "the building cannot collapse in this study, so deaths come only from local collapse. "
-            "Add [damage.collapse]."
-        )
-    used = {demand.kind for demand in model.repair.inventory.demands}
-    if idle := sorted(set(damage.derived) - used):
-        warn(f"no component feels these derived demands: {listed(idle)}.")

@@ -70,11 +70,11 @@ class ResidualDriftSection(Settings):
     """The residual drift at which a building is demolished. The defaults are FEMA P-58's."""
 
     median: _Drift = 0.01
-    """As a ratio."""
+    """As a ratio, such as 0.01."""
     dispersion: Dispersion = 0.3
     """Of that capacity."""
     yield_drift: Annotated[Annotated[_Drift, VALUE] | Annotated[_ByDirection, LIST], EITHER] | None = None
-    """One value, or one for each direction, to infer residual from peak drift where the demands have no RID."""
+    """As a ratio, such as 0.01, or one for each direction. It infers residual drift where there is no RID."""
     each_storey: bool = False
     """Whether every storey and direction draws its own capacity, as in pelicun."""
 
@@ -92,6 +92,8 @@ class DamageSection(Settings):
     """Whether to leave out, with a warning, the components whose library entries lack parameters."""
     blocks: Literal["independent", "together"] = "independent"
     """Whether a component's blocks in one storey and direction fail independently, or as one."""
+    nondirectional_factor: float | None = Field(default=None, ge=0.5, le=2)
+    """On the larger direction, for a component with none; by default 1.2, and 1 for Hazus."""
     derived: dict[str, Derived] = Field(default_factory=dict)
     """Named demands that follow from others."""
     severity: File | None = None
@@ -124,7 +126,7 @@ class UpgradeSection(Settings):
     cost: NonNegative
     """What that costs today, in the currency of repair cost."""
     locations: Annotated[list[int], Field(min_length=1)] | None = None
-    """The storeys in which it is done; by default, all."""
+    """The storeys in which it is done; by default, all. The roof is one above the top storey."""
 
     @property
     def title(self) -> str:

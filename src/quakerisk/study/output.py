@@ -4,6 +4,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from quakerisk.core.errors import InputError
@@ -14,7 +15,7 @@ _NAMES = (*(f"{table}.csv" for table in COLUMNS), REPORT, RECORD)
 _ELSEWHERE = "Give the results a folder of their own, with --out."
 
 
-def check_folder(out: Path, inputs: Iterable[Path]) -> None:
+def check_folder(out: Path, inputs: Iterable[Path], names: Iterable[str] = _NAMES) -> None:
     """Refuse, before any work, a folder in which results would replace an input or someone else's file."""
     existing = next(folder for folder in (out.absolute(), *out.absolute().parents) if os.path.lexists(folder))
     if not existing.is_dir():
@@ -22,7 +23,7 @@ def check_folder(out: Path, inputs: Iterable[Path]) -> None:
     if not os.access(existing, os.W_OK | os.X_OK):
         raise InputError("this folder cannot be written to.", _ELSEWHERE, existing)
     ours, sources = _earlier(out), list(inputs)
-    for path in (out / name for name in dict.fromkeys([*_NAMES, *ours]) if (out / name).exists()):
+    for path in (out / name for name in dict.fromkeys([*names, *ours]) if (out / name).exists()):
         if any(path.samefile(source) for source in sources):
             raise InputError("this is an input of the study, and a result would take its place.", _ELSEWHERE, path)
         if path.name not in ours or path.is_dir():
@@ -41,12 +42,17 @@ def write_files(out: Path, texts: Mapping[str, str]) -> None:
     try:
         out.mkdir(parents=True, exist_ok=True)
         staging = Path(tempfile.mkdtemp(prefix=".quakerisk-", dir=out))
-        moves = [(out / name, staging / f"{name}.earlier") for name in _earlier(out) if (out / name).is_file()]
-        moves += [(staging / name, out / name) for name in texts]
+        moves = [
+            (out / name, staging / f"old-{number}")
+            for number, name in enumerate(_earlier(out))
+            if (out / name).is_file()
+        ]
+        moves += [(staging / f"new-{number}", out / name) for number, name in enumerate(texts)]
         done: list[tuple[Path, Path]] = []
         try:
-            for name, text in texts.items():
-                (staging / name).write_bytes(text.encode("utf-8", errors="replace"))
+            for number, (name, text) in enumerate(texts.items()):
+                (staging / f"new-{number}").write_bytes(text.encode("utf-8", errors="replace"))
+                (out / name).parent.mkdir(exist_ok=True)
             for source, target in moves:
                 source.replace(target)
                 done.append((source, target))
@@ -56,6 +62,8 @@ def write_files(out: Path, texts: Mapping[str, str]) -> None:
             shutil.rmtree(staging, ignore_errors=True)
             raise
         shutil.rmtree(staging, ignore_errors=True)
+        with suppress(OSError):  # unless it still holds something
+            (out / "motions").rmdir()
     except OSError as error:
         remedy = (
             "Close any of its files that are open, free some space, or choose another folder. Earlier results are kept."

@@ -14,7 +14,7 @@ from quakerisk.core import units
 from quakerisk.core.errors import InputError, collect_warnings, located
 from quakerisk.damage.library import read_library
 from quakerisk.response.demand_file import canonical_kind, read_demands
-from quakerisk.response.demands import DEMANDS, Demands, dimension_of_kind, is_intensity
+from quakerisk.response.demands import DEMANDS, Demands, dimension_of_kind, is_intensity, unit_of_kind
 from quakerisk.tables.files import path_from, read_bytes, read_json, write_new_files
 from quakerisk.tables.table import read_table
 
@@ -24,6 +24,7 @@ _LIBRARIES = {
     "Hazus Earthquake - Buildings": "Hazus",
     "Hazus Earthquake - Stories": "Hazus by storey",
 }
+_REPLACEMENT_UNITS = {"Cost": "USD_2011", "Time": "worker_day", "Carbon": "kg", "Energy": "MJ"}
 _SUFFIXES = {"length": "", "velocity": "/s", "acceleration": "/s2"}
 Section = dict[str, Any]
 
@@ -76,7 +77,9 @@ class _Configuration:
         if value is None or dimension not in _SUFFIXES:
             return value
         with located(self.path, "GeneralInformation/units/length"):
-            return float(f"{value * units.size_of(self.unit(kind), dimension):.6g}")
+            result = float(f"{value * units.size_of(self.unit(kind), dimension):.6g}")
+        self.notes.append(f"{key} = {value:g} was read in {self.unit(kind)}, and is {result:g} {unit_of_kind(kind)}.")
+        return result
 
 
 def import_pelicun(path: Path, folder: Path) -> list[str]:
@@ -169,10 +172,19 @@ def _damage(config: _Configuration) -> Section:
         raise InputError("the configuration has no known library or no components.", remedy, config.path)
     config.take("Damage/DamageProcess", ("FEMA P-58", "Hazus Earthquake"))
     config.take("Losses/Repair/MapApproach", ("Automatic",))
-    size = config.number("Demands/SampleSize") or config.number("Options/Sampling/SampleSize")
+    size = config.number(
+        "Demands/SampleSize" if "Demands/SampleSize" in config.settings else "Options/Sampling/SampleSize"
+    )
+    factor = config.number("Options/NonDirectionalMultipliers/ALL") or DEMANDS["nondirectional_factor"]
     inventory = config.copy(config.take("Asset/ComponentAssignmentFile"), "inventory")[1]
     # pelicun leaves incomplete components out; here the report lists them.
-    return {"inventory": inventory, "library": sources, "realizations": size and int(size), "skip_incomplete": True}
+    return {
+        "inventory": inventory,
+        "library": sources,
+        "realizations": size and int(size),
+        "skip_incomplete": True,
+        "nondirectional_factor": factor,
+    }
 
 
 def _building(config: _Configuration, libraries: list[str]) -> Section:
@@ -185,7 +197,10 @@ def _building(config: _Configuration, libraries: list[str]) -> Section:
             config.take(f"{prefix}/Distribution", ("N/A",))
             scatter = {"dispersion": config.number(f"{prefix}/Theta_1"), "family": family} if family else {}
             section[f"replacement_{name.lower()}"] = {"median": median, **scatter}
-            config.take(f"{prefix}/Unit", ("USD_2011", "worker_day", "kg", "MJ", "day"))
+            config.take(
+                f"{prefix}/Unit",
+                (_REPLACEMENT_UNITS[name] if name != "Time" or libraries[0] == "FEMA P-58" else "day",),
+            )
     if hazus := [name for name in libraries if name.startswith("Hazus")]:
         use = section["occupancy_class"] = config.take("Asset/OccupancyType")
         if "replacement_cost" in section:
@@ -232,6 +247,8 @@ def _residual_drift(config: _Configuration) -> Section:
     }
     if config.take("Demands/InferResidualDrift/method", ("FEMA P-58",)):
         first, second = (config.number(f"Demands/InferResidualDrift/{direction}") for direction in (1, 2))
+        if not (first and second):
+            config.notes.append("InferResidualDrift has a yield drift for one direction only. It is used for both.")
         return section | {"yield_drift": [first or second, second or first]}
     return section
 

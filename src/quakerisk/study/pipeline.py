@@ -1,25 +1,40 @@
 """The stages of a study, in order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from quakerisk.study.findings import Findings
 from quakerisk.study.inputs import Inputs, occupants
 from quakerisk.study.runner import Runner
 from quakerisk.study.stages.demands import list_analyses
 from quakerisk.study.stages.evacuation import run_evacuations
+from quakerisk.study.stages.hazard import run_hazard
 from quakerisk.study.stages.losses import Sampling, run_losses
-from quakerisk.study.stages.response import Shaking, demands_by_level, list_motions, run_response
+from quakerisk.study.stages.motions import list_motions, match_levels, motion_files
+from quakerisk.study.stages.response import Shaking, demands_by_level, run_response
 from quakerisk.study.stages.risk import run_risk
 from quakerisk.study.stages.scenario import run_scenario
 from quakerisk.study.stages.upgrades import run_upgrades
 from quakerisk.study.stripes import make_stripe
 
 
+def with_matched_motions(inputs: Inputs, runner: Runner) -> Inputs:
+    if not (inputs.study.motions and inputs.study.motions.method == "match" and inputs.imt):
+        return inputs
+    return replace(inputs, levels=match_levels(inputs.levels, inputs.imt.period, runner))
+
+
+def exported_motions(inputs: Inputs) -> dict[str, str]:
+    section = inputs.study.motions
+    if not (section and section.levels and section.export):
+        return {}
+    return motion_files(inputs.levels, "matched" if section.method == "match" else "scaled")
+
+
 def run_stages(inputs: Inputs, runner: Runner) -> Findings:
     study, components, findings = inputs.study, inputs.components, Findings()
-    if inputs.curve:
-        points = zip(inputs.curve.im, inputs.curve.annual_rates, strict=True)
-        findings.add("hazard", (("site", inputs.imt.name if inputs.imt else "", *point) for point in points))
+    if inputs.hazard:
+        run_hazard(study.hazard, inputs.hazard, inputs.intensities, runner, findings)
     list_motions(inputs.levels, findings)
     list_analyses(inputs.analyses, inputs.stripes, findings)
     felt = components.repair.inventory.demands if components else []

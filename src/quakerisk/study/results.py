@@ -4,6 +4,7 @@ import io
 import json
 import os
 import platform
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
@@ -38,7 +39,9 @@ _TEXT = (
     "tag",
     "exposure",
     "design",
+    "source",
 )
+_OWN_FILE = re.compile(r"(motions/)?\w[\w.+-]*")
 _FORMULA = r"^(?='*[=+@-].)"  # a spreadsheet would run such a cell, so it is written after an apostrophe
 
 
@@ -71,7 +74,7 @@ class Results(Mapping[str, pd.DataFrame]):
     def read(cls, folder: str | os.PathLike[str]) -> Self:
         """Open the results that a run saved."""
         record = read_record(Path(folder))
-        names = [name for name in record["files"] if name.endswith(".csv")]
+        names = [name for name in record["files"] if name.endswith(".csv") and "/" not in name]
         return cls({name.removesuffix(".csv"): _read_table(Path(folder) / name) for name in names}, record)
 
 
@@ -79,7 +82,7 @@ def read_record(folder: Path) -> dict[str, Any]:
     path, remedy = folder / RECORD, "Name the folder that `quakerisk run` wrote."
     record = read_json(path, remedy)
     valid = isinstance(record, dict) and isinstance(record.get("format"), int) and isinstance(record.get("files"), list)
-    if not (valid and all(isinstance(name, str) and Path(name).name == name for name in record["files"])):
+    if not (valid and all(isinstance(name, str) and _OWN_FILE.fullmatch(name) for name in record["files"])):
         raise InputError("this is not the record of a quakerisk run.", remedy, path)
     if record["format"] > RESULTS_FORMAT:
         raise InputError(

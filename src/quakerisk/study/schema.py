@@ -7,10 +7,9 @@ from pydantic import Field
 from quakerisk.consequences.settings import Downtime, Fatalities, Inspection, Uncertain
 from quakerisk.core.settings import EITHER, TABLE, VALUE, Fraction, NonNegative, Positive, Settings
 from quakerisk.evacuation.settings import DELAY, FASTEST, SLOWEST, SPEED, Behaviour, Crowd, Weibull
-from quakerisk.motions.scaling import MAX_FACTOR
-from quakerisk.motions.simulation import Simulation
 from quakerisk.risk.annual import OCCUPIED_FRACTION
-from quakerisk.study.fields import DISTINCT, File, Intensity
+from quakerisk.study.fields import DISTINCT, File
+from quakerisk.study.hazard_schema import HazardSection, MotionsSection
 from quakerisk.study.loss_schema import DamageSection, DemandsSection, UpgradeSection
 
 FORMAT = 1
@@ -44,47 +43,6 @@ class BuildingSection(Settings):
     """The name of the unit of all costs; by default, the library's."""
     occupancy_class: str = ""
     """The building's use, such as COM4, by which Hazus prices its repair."""
-
-
-class Scenario(Settings):
-    """One earthquake, whose intensity at the site is lognormal."""
-
-    median: Intensity
-    """In g."""
-    dispersion: float = Field(ge=0.01, le=2)
-    """Of its logarithm."""
-
-
-class HazardSection(Settings):
-    """How often the site is shaken."""
-
-    imt: str | None = None
-    """The intensity measure, PGA or such as SA(0.42); by default, Sa at the structure's period."""
-    curve: File | None = None
-    """Table of im in g, with annual_rate, return_period or probability."""
-    years: Positive | None = None
-    """The time in which the curve's probabilities apply."""
-    scenario: Scenario | None = None
-    """An earthquake to assess by itself."""
-
-
-class MotionsSection(Settings):
-    """The ground motions."""
-
-    records: Annotated[Annotated[File, VALUE] | Annotated[Simulation, TABLE], EITHER]
-    """Table of motion, file_1 and file_2; or the settings of simulated motions."""
-    method: Literal["as-recorded", "scale"] | None = None
-    """How records become motions; by default, scale when there are levels."""
-    levels: Annotated[list[Intensity], Field(min_length=1), DISTINCT] | None = None
-    """Intensities in g to scale to."""
-    per_level: int | None = Field(default=None, ge=1)
-    """Motions at each level; by default, all that qualify."""
-    max_factor: float = Field(default=MAX_FACTOR, ge=1)
-    """A record that needs a larger scale factor is discarded."""
-    unit: str | None = None
-    """Unit of acceleration of plain-column records that state none."""
-    time_step: Positive | None = None
-    """Time step in s of one-column records."""
 
 
 class StructureSection(Settings):

@@ -9,10 +9,12 @@ from quakerisk.core.errors import InputError, located, suggest, warn
 from quakerisk.hazard.imt import IntensityMeasure
 from quakerisk.response.demand_file import canonical_kind, read_demands
 from quakerisk.response.demand_fit import LognormalFit
-from quakerisk.response.demands import Demands
+from quakerisk.response.demands import Demand, Demands, dimension_of_kind, is_intensity
 from quakerisk.study.loss_schema import DamageSection, DemandsSection
 
 _COLLAPSE_DRIFT = 0.1  # beyond which a run that is not marked as a collapse probably is one
+_LARGEST_RATIO = 0.5
+_GROUND_OVER_IM, _STRONG_GROUND = 4.0, 2.0  # a ground acceleration in g beyond both is probably in another unit
 _OTHER_INTENSITY = 0.1  # relative difference between a table's own Sa and its im
 
 
@@ -20,6 +22,9 @@ def known_kinds(limits: Mapping[str, float], demands: Demands) -> dict[str, floa
     kinds = dict.fromkeys(demand.kind for demand in demands.columns)
     for name in (name for name in limits if canonical_kind(name) not in kinds):
         raise InputError(f"the demands have no {name}.", suggest(name, kinds))
+    for name, limit in limits.items():
+        if dimension_of_kind(canonical_kind(name)) == "ratio" and limit > _LARGEST_RATIO:
+            raise InputError(f"a {name} of {limit:g} is not a possible ratio.", "Write 6% as 0.06.")
     return {canonical_kind(name): limit for name, limit in limits.items()}
 
 
@@ -33,7 +38,7 @@ def make_stripe(im: float, analyses: Demands, damage: DamageSection | None) -> S
     if failed.any():
         warn(
             f"at {im:g} g, {failed.sum()} of {failed.size} analyses have empty or infinite demands, "
-            "and count as collapses."
+            "and are taken as collapsed runs."
         )
     for kind, limit in known_kinds(collapse.limits if collapse else {}, analyses).items():
         failed |= analyses.largest(kind) >= limit
@@ -58,18 +63,27 @@ def read_stripe(
             fit = LognormalFit.of(
                 standing, dispersion=section.dispersion, upper=known_kinds(section.truncate, analyses)
             )
+    if len(standing):
+        _warn_of_doubts(section, standing, imt)
+    return analyses, Stripe(stripe.im, standing, fit, stripe.collapsed)
+
+
+def _warn_of_doubts(section: DemandsSection, standing: Demands, imt: IntensityMeasure | None) -> None:
     if standing.of_kind("PID") and (count := int((standing.largest("PID") >= _COLLAPSE_DRIFT).sum())):
-        remedy = "If they are collapses, set limits under [damage.collapse]."
+        remedy = "If they are collapses, set limits below that under [damage.collapse]."
         warn(
-            f"{count} of {len(analyses)} analyses drift by {_COLLAPSE_DRIFT:.0%} or more, "
-            f"and are taken as standing. {remedy}",
+            f"{count} analyses drift by {_COLLAPSE_DRIFT:.0%} or more, and are taken as standing. {remedy}",
             section.file,
         )
-    own = f"SA_{imt.period:g}" if imt else ""
+    kinds = {demand.kind for demand in standing.columns if is_intensity(demand.kind)}
+    own = (f"SA_{imt.period:g}" if imt.period else "PGA") if imt else kinds.pop() if len(kinds) == 1 else ""
     if (
-        len(standing)
-        and standing.of_kind(own)
-        and abs((sa := float(np.median(standing.largest(own)))) / section.im - 1) > _OTHER_INTENSITY
+        standing.of_kind(own)
+        and abs((found := float(np.median(standing.largest(own)))) / section.im - 1) > _OTHER_INTENSITY
     ):
-        warn(f"the table's {own} is {sa:.3g} g, but its im is set to {section.im:g} g.", section.file)
-    return analyses, Stripe(stripe.im, standing, fit, stripe.collapsed)
+        warn(f"the table's {own} is {found:.3g} g, but its im is set to {section.im:g} g.", section.file)
+    ground = Demand("PFA", 0, None)
+    if ground in standing and (found := float(np.median(standing[ground]))) > max(
+        _GROUND_OVER_IM * section.im, _STRONG_GROUND
+    ):
+        warn(f"the ground's acceleration is {found:.2g} g at an im of {section.im:g} g. Check its unit.", section.file)

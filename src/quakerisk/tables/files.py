@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import json
 import re
+import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
@@ -107,6 +108,15 @@ def read_json(path: Path, remedy: str) -> Any:
         raise InputError(f"this is not JSON ({error.msg}).", remedy, path, place) from None
     except RecursionError:
         raise InputError("this JSON is nested too deeply.", remedy, path) from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).partition(" (at ")
+        remedy = "Put text in straight quotation marks, write paths with /, and give each key and section once."
+        raise InputError(f"this is not valid TOML: {cause}.", remedy, path, place.rstrip(")")) from None
 
 
 def write_new_files(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -3,20 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from quakerisk.consequences.component_losses import structural_groups
 from quakerisk.consequences.downtime import trade_names
 from quakerisk.consequences.inspection import STAGES, TAGS
-from quakerisk.consequences.loss_model import REPAIRED, STATES, LossModel, Stripe
+from quakerisk.consequences.loss_model import COLLAPSED, REPAIRED, STATES, LossModel, Stripe
 from quakerisk.consequences.losses import BATCH, Losses, sample_losses
 from quakerisk.core.arrays import Floats
-from quakerisk.core.errors import warn
+from quakerisk.core.errors import listed, warn
 from quakerisk.core.streams import stream_key
 from quakerisk.study.findings import Findings
 from quakerisk.study.runner import Runner
 
+_FALL = 0.5  # of the mean at the level below
+_CONTRADICTION = 0.2  # between two chances of collapse
+_FEWEST_EXPECTED = 10  # collapses among the realizations of the strongest level
 _TASK = 5 * BATCH  # realizations
 
 
@@ -58,13 +62,39 @@ def run_losses(model: LossModel, sampling: Sampling, runner: Runner, findings: F
                 )
                 continue
             findings.add_samples(outcome, {stripe.im: strata(stripe, own.samples[row]) for stripe, own in levels})
+            means = [float(own.samples[row].mean()) for own in losses]
+            falls = [
+                f"{level[0].im:.3g} g"
+                for level, (low, high) in zip(levels[1:], pairwise(means), strict=True)
+                if high < _FALL * low
+            ]
+            if falls and outcome.name == "repair_cost":
+                warn(
+                    f"the mean repair cost falls sharply on reaching {listed(falls)}. "
+                    "Check each level's im and its analyses."
+                )
             for stripe, own in levels:
                 _add_parts(model, row, stripe.im, own, findings)
         for stripe, own in levels:
+            _check_collapses(model, stripe, own)
             findings.add("damage", ((stripe.im, *row) for row in _damage(model, own) if len(stripe.analyses)))
             _add_tags(model, stripe.im, own, findings)
             _add_downtime(model, stripe.im, own, findings)
+    if model.can_collapse and (count := losses[-1].by_state[-1, COLLAPSED]) < _FEWEST_EXPECTED:
+        warn(
+            f"only {count:g} realizations collapse at the highest level, too few to rely on. "
+            "Add realizations or stronger levels."
+        )
     return losses
+
+
+def _check_collapses(model: LossModel, stripe: Stripe, losses: Losses) -> None:
+    chance = losses.by_state[-1, COLLAPSED] / losses.samples.shape[1]
+    if model.collapse and stripe.collapsed > chance + _CONTRADICTION:
+        warn(
+            f"at {stripe.im:.3g} g, {stripe.collapsed:.0%} of the analyses collapsed, but the fragility, "
+            f"which is used, gives {chance:.1%}."
+        )
 
 
 def _add_parts(model: LossModel, row: int, im: float, losses: Losses, findings: Findings) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import listed, warn
-from quakerisk.motions import Level, Motion, significant_duration
+from quakerisk.motions import Level, Motion
 from quakerisk.response import Stick, shake
 from quakerisk.response.demands import Demand, Demands, unit_of_kind
 from quakerisk.response.envelopes import Envelopes
@@ -52,16 +52,6 @@ def demands_by_level(shakings: Sequence[Shaking]) -> dict[float, Demands]:
     return {
         im: Demands({d: np.array([shaking.peaks[d] for shaking in own]) for d in own[0].peaks}) for im, own in levels
     }
-
-
-def list_motions(levels: Sequence[Level], findings: Findings) -> None:
-    rows = []
-    for level in levels:
-        for motion in level.motions:
-            pga = motion.factor * np.sqrt(np.prod([component.peak for component in motion.components]))
-            duration = np.mean([significant_duration(component) for component in motion.components])
-            rows.append((level.im, motion.name, motion.factor, pga, duration, motion.simulated))
-    findings.add("motions", rows)
 
 
 def run_response(

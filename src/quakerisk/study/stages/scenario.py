@@ -8,7 +8,7 @@ from quakerisk.hazard import HazardCurve
 from quakerisk.risk import Distribution
 from quakerisk.risk.annual import level_rates
 from quakerisk.study.findings import QUANTILES, Findings
-from quakerisk.study.schema import Scenario
+from quakerisk.study.hazard_schema import Scenario
 
 _MOST_OUTSIDE = 0.10  # chance of an intensity outside the levels
 

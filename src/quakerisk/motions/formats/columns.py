@@ -55,7 +55,7 @@ def _split(path: Path) -> tuple[str, Table]:
             if best is None or numbers > best[0]:
                 best = numbers, delimiter, rows[:start], rows[start:]
     if best is None:
-        remedy = "Use PEER AT2, or plain columns of time and acceleration."
+        remedy = "Use PEER AT2, RENADIC V1, CSMIP V2, ESM, K-NET, or plain columns of time and acceleration."
         raise InputError("this is not a record in a known format.", remedy, path)
     _, delimiter, above, rows = best
     names = ["time", "acceleration"][-len(rows[0].cells) :]
@@ -63,7 +63,7 @@ def _split(path: Path) -> tuple[str, Table]:
     table.require(
         np.array([len(row.cells) == len(names) for row in rows]),
         "a plain record has the same one or two columns on every line.",
-        "The formats are PEER AT2, and plain columns with one component in each file. Convert any other to these.",
+        "The formats are PEER AT2, RENADIC V1, CSMIP V2, ESM, K-NET, and plain columns with one component a file.",
     )
     if path.suffix.lower() == ".xlsx":
         return " ".join(cell for row in above for cell in row.cells), table

@@ -1,0 +1,151 @@
+"""A study's hazard, from its curves or from its sources, and the target spectra that follow from it."""
+
+import sys
+import types
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from quakerisk.core.arrays import Floats
+from quakerisk.core.errors import InputError, located
+from quakerisk.hazard import HazardCurve, HazardModel, Integration, Site, SiteHazard, read_hazard_curves, read_sources
+from quakerisk.hazard.curve_file import NamedCurve, at_site, of_measure
+from quakerisk.hazard.imt import IntensityMeasure
+from quakerisk.hazard.logic_tree import Choice
+from quakerisk.hazard.models.base import PGA_PERIOD
+from quakerisk.hazard.sites import read_sites
+from quakerisk.hazard.source_file import check_sources
+from quakerisk.motions import Target
+from quakerisk.study.hazard_schema import HazardSection, SiteSection
+from quakerisk.tables.files import read_text
+
+_TARGET_STEP = 0.15  # in the logarithm of the period
+
+
+@dataclass(eq=False)
+class Hazard:
+    """Either the user's `curves`, or a `model` with its `sites`."""
+
+    imt: IntensityMeasure | None
+    curves: Sequence[NamedCurve] = ()
+    model: HazardModel | None = None
+    sites: Sequence[Site] = ()
+    _computed: dict[float, HazardCurve] = field(default_factory=dict)
+
+    @cached_property
+    def curve(self) -> HazardCurve:
+        """The one on which a building is assessed."""
+        if self.model and self.imt:
+            return self._curves_at([self.imt.period])[0]
+        return of_measure(at_site(self.curves, None, None), self.imt).curve
+
+    @cached_property
+    def around(self) -> SiteHazard | None:
+        return SiteHazard(self.model, self.sites[0], self.imt.period) if self.model and self.imt else None
+
+    def _curves_at(self, periods: Sequence[float]) -> list[HazardCurve]:
+        assert self.model
+        if len(self.sites) > 1:
+            raise InputError(
+                f"a building stands on one site, but there are {len(self.sites)}.", "Set site in place of sites."
+            )
+        if new := [period for period in periods if period not in self._computed]:
+            curves = self.model.curves(self.sites, new, quiet=True)
+            self._computed |= {period: curves.curve(0, index) for index, period in enumerate(new)}
+        return [self._computed[period] for period in periods]
+
+    def covers(self, shortest: float, longest: float) -> bool:
+        periods = [max(own.imt.period, PGA_PERIOD) for own in self.curves if own.imt]
+        return bool(self.model) or (len(periods) > 1 and min(periods) <= shortest and max(periods) >= longest)
+
+    def target(self, im: float, shortest: float, longest: float, kind: str) -> Target:
+        """The uniform hazard spectrum through `im`, or the conditional mean spectrum, between two periods."""
+        assert self.imt
+        periods = np.geomspace(shortest, longest, 2 + int(np.log(longest / shortest) / _TARGET_STEP))
+        periods = np.union1d(periods, np.clip(self.imt.period, shortest, longest))
+        if not self.around:
+            if kind == "cms":
+                raise InputError(
+                    "a conditional mean spectrum needs the earthquakes behind the curve.",
+                    'Give sources, or set target = "uhs".',
+                )
+            own = sorted(
+                ((max(c.imt.period, PGA_PERIOD), c.curve) for c in self.curves if c.imt), key=lambda pair: pair[0]
+            )
+            first = max(index for index, (period, _) in enumerate(own) if period <= shortest)
+            last = min(index for index, (period, _) in enumerate(own) if period >= longest)
+            known, curves = zip(*own[first : last + 1], strict=True)
+            periods = np.union1d(periods, np.clip(known, shortest, longest))
+            return Target(periods, Target(np.array(known), self._uniform(im, curves)).at(periods))
+        conditional = self.around.conditional_spectrum(im, periods)
+        spectrum = conditional.median if kind == "cms" else self._uniform(im, self._curves_at(periods.tolist()))
+        return Target(periods, spectrum, conditional.magnitude, conditional.epsilon)
+
+    def _uniform(self, im: float, curves: Sequence[HazardCurve]) -> Floats:
+        rate = float(self.curve.rate(im))
+        return np.array([curve.intensity(rate) for curve in curves])
+
+
+def read_hazard(section: HazardSection, imt: IntensityMeasure | None) -> Hazard:
+    site = section.site or SiteSection()
+    if not section.sources:
+        files = section.curve if isinstance(section.curve, list) else [section.curve] if section.curve else []
+        place = None if site.lon is None or site.lat is None else (site.lon, site.lat)
+        curves: list[NamedCurve] = []
+        for file in files:
+            with located(file):
+                own = read_hazard_curves(file, years=section.years)
+                curves += at_site(own, site.name, place) if section.site else own
+        if len(files) > 1 and not all(own.imt for own in curves):
+            raise InputError(
+                "one of the files does not say which intensity measure it is for.", "Give that file alone."
+            )
+        if imt:
+            of_measure([own for own in curves if own.site == curves[0].site], imt)
+        return Hazard(imt, curves)
+    sources = read_sources(section.sources) if isinstance(section.sources, Path) else section.sources
+    check_sources(sources, None)
+    integration = Integration(**{name: getattr(section, name) for name in Integration.model_fields})
+    with located(None, "hazard.models"):
+        model = HazardModel(sources, _models(section), integration)
+    if not imt:
+        raise InputError("no intensity measure is set.", 'Set imt, such as "PGA" or "SA(1.0)".', place="hazard.imt")
+    for branch in (
+        branch for branch in model.branches if max([imt.period, *(section.periods or ())]) > branch.periods[1]
+    ):
+        raise InputError(
+            f"{branch.name} ends at a period of {branch.periods[1]:g} s.", "Use shorter periods, or another model."
+        )
+    if section.sites:
+        return Hazard(imt, model=model, sites=read_sites(section.sites))
+    if site.lon is None or site.lat is None or site.vs30 is None:
+        raise InputError(
+            "the site needs lon, lat and vs30.",
+            "Write site = { lon = -70.6, lat = -33.5, vs30 = 600 }.",
+            place="hazard.site",
+        )
+    return Hazard(imt, model=model, sites=[Site(lon=site.lon, lat=site.lat, vs30=site.vs30, name=site.name or "site")])
+
+
+def _models(section: HazardSection) -> dict[str, Mapping[Choice, float]]:
+    weighted = {region: {given: 1.0} if isinstance(given, str) else given for region, given in section.models.items()}
+    return {region: {_model(name): weight for name, weight in own.items()} for region, own in weighted.items()}
+
+
+def _model(name: str) -> Choice:
+    """A built-in model's name as it is; for "file.py:Class", an instance. That runs the file."""
+    file, _, attribute = name.rpartition(":")
+    if not file:
+        return name
+    path, module = Path(file), types.ModuleType(f"quakerisk_model_{attribute}")
+    source, module.__file__, sys.modules[module.__name__] = read_text(path), file, module
+    try:
+        exec(compile(source, file, "exec"), module.__dict__)
+        model: Choice = getattr(module, attribute)()
+    except Exception as error:
+        remedy = f"The file must define a class {attribute} that takes no arguments."
+        raise InputError(f"the model cannot be loaded: {type(error).__name__}: {error}.", remedy, path) from None
+    return model
