@@ -51,3 +51,10 @@ def test_every_bad_pair_is_named_at_once(write):
     with pytest.raises(InputError) as error:
         read_motions(write("pairs.csv", "motion,file_1,file_2\none,a.AT2,b.AT2\ntwo,a.AT2,c.AT2\n"))
     assert [problem.place for problem in error.value.problems] == ["line 2", "line 3"]
+
+
+def test_a_folder_pairs_by_name_and_says_what_it_left_out(write):
+    for name in ("one-E", "one-N", "one-UP", "two090", "two360", "alone140"):
+        path = write(f"records/{name}.AT2", f"PEER\n\nACCELERATION IN UNITS OF G\nNPTS= 4, DT= .0050 SEC\n{BODY}")
+    with pytest.warns(UserWarning, match="alone140"):
+        assert [motion.name for motion in read_motions(path.parent)] == ["one", "two"]

@@ -17,7 +17,7 @@ def study(tmp_path, monkeypatch):
 
 
 def contents(folder, pattern="*"):
-    return {path.name: path.read_bytes() for path in folder.glob(pattern)}
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob(pattern) if path.is_file()}
 
 
 def test_one_seed_gives_identical_tables_with_any_workers_and_from_the_cache(study, tmp_path):
@@ -108,7 +108,7 @@ def test_a_run_never_overwrites_its_input_or_a_strangers_file(study, tmp_path):
     assert contents(study.parent) == before
 
 
-@pytest.mark.parametrize("failing_move", [1, 9, 20])
+@pytest.mark.parametrize("failing_move", [1, 20, 45])
 def test_a_failed_run_leaves_earlier_results_whole(study, tmp_path, monkeypatch, failing_move):
     quakerisk.run(study, tmp_path / "out", report=False)
     before, moves, replace = contents(tmp_path / "out"), [], Path.replace

@@ -69,7 +69,14 @@ class _Filter:
         peaks, samples = np.zeros((2, 2, self._natural.size))
         for direction, ground in enumerate(pair):
             displacement, velocity = np.zeros((2, self._natural.size))
-            locate_peaks(np.pad(ground, (0, self._rest)), self._step, displacement, velocity, peaks[direction], samples[direction])
+            locate_peaks(
+                np.pad(ground, (0, self._rest)),
+                self._step,
+                displacement,
+                velocity,
+                peaks[direction],
+                samples[direction],
+            )
         return peaks, samples
 
     def slopes(self, logarithms: Floats, peaks: Floats, samples: Floats) -> Floats:
@@ -99,7 +106,7 @@ def match_spectrum(motion: Motion, target: Target, *, period: float | None = Non
         nearest = int(np.abs(np.log(periods / period)).argmin())
         periods[nearest], importance[nearest] = period, _IMPORTANCE
     pair = _solve(_Filter(motion, periods), np.log(target.at(periods)), importance)
-    first, second = (Accelerogram(component / motion.factor, motion.time_step) for component in pair)
+    first, second = (Accelerogram(without_drift(component) / motion.factor, motion.time_step) for component in pair)
     matched = replace(motion, components=(first, second))
     if period is None or importance.max() == 1:
         return matched

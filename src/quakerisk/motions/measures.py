@@ -9,7 +9,7 @@ from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError
 from quakerisk.core.units import GRAVITY
 from quakerisk.motions.accelerogram import Accelerogram, Motion
-from quakerisk.motions.oscillator_kernel import fill_history, track_peaks
+from quakerisk.motions.oscillator_kernel import STRIDE, fill_history, track_peaks
 
 _SHORTEST, _LONGEST = 1e-4, 100.0  # s
 
@@ -24,7 +24,7 @@ def response_spectrum(record: Accelerogram, periods: ArrayLike, *, damping: floa
     flexible, spectrum = periods != 0, np.full(periods.shape, record.peak)
     if flexible.any():
         step = step_matrices(2 * np.pi / periods[flexible] * record.time_step, damping)
-        ground = np.pad(record.acceleration, (0, math.ceil(periods.max() / record.time_step)))
+        ground = np.pad(record.acceleration, (0, math.ceil(periods.max() / record.time_step) + STRIDE))
         displacement, velocity, peaks = np.zeros((3, step.shape[1]))
         track_peaks(ground, step, displacement, velocity, peaks)
         spectrum[flexible] = peaks
@@ -61,9 +61,7 @@ def rotd50(motion: Motion, periods: ArrayLike, *, damping: float = 0.05) -> Floa
     for index, period in enumerate(periods):
         orbit = np.zeros_like(ground) if period else ground
         for component, history in zip(ground, orbit, strict=True) if period else ():
-            fill_history(
-                component, step_matrices(np.array([2 * np.pi / period * motion.time_step]), damping).ravel(), history
-            )
+            fill_history(component, step_matrices(np.array([2 * np.pi / period * motion.time_step]), damping), history)
         # No point nearer to the centre than the least of the peaks can be one, and a few points bound that.
         bound = np.abs(directions @ orbit[:, np.abs(directions[::15] @ orbit).argmax(axis=1)]).max(axis=1).min()
         spectrum[index] = np.median(np.abs(directions @ orbit[:, np.hypot(*orbit) >= 0.999 * bound]).max(axis=1))

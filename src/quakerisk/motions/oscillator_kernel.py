@@ -1,19 +1,32 @@
 """Linear oscillators stepped through a record."""
 
 from quakerisk.core.arrays import Floats, Integers
-from quakerisk.core.kernel import kernel
+from quakerisk.core.kernel import inlined, kernel
+
+STRIDE = 8  # samples that an oscillator takes before its state goes back to memory
+
+
+@inlined
+def _advance(step: Floats, k: int, u: float, v: float, before: float, after: float) -> tuple[float, float]:
+    """Oscillator k by its 2 × 4 matrix, which is a column of `step`."""
+    return (
+        step[0, k] * u + step[1, k] * v + (step[2, k] * before + step[3, k] * after),
+        step[4, k] * u + step[5, k] * v + (step[6, k] * before + step[7, k] * after),
+    )
 
 
 @kernel
 def track_peaks(ground: Floats, step: Floats, displacement: Floats, velocity: Floats, peaks: Floats) -> None:
-    """Advance every oscillator by its 2 × 4 `step` matrix, stored as 8 rows, keeping its largest displacement."""
-    for sample in range(ground.size - 1):
-        before, after = ground[sample], ground[sample + 1]
-        for k in range(peaks.size):  # innermost, so that several oscillators share each instruction
-            u, v = displacement[k], velocity[k]
-            displacement[k] = step[0, k] * u + step[1, k] * v + step[2, k] * before + step[3, k] * after
-            velocity[k] = step[4, k] * u + step[5, k] * v + step[6, k] * before + step[7, k] * after
-            peaks[k] = max(peaks[k], abs(displacement[k]))
+    """Keep each oscillator's largest displacement. Samples after the last whole stride are left out."""
+    for first in range(0, ground.size - STRIDE, STRIDE):
+        own = ground[first:]
+        samples = own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7], own[8]
+        for k in range(peaks.size):  # inside the samples' loop, so that several oscillators share each instruction
+            u, v, peak = displacement[k], velocity[k], peaks[k]
+            for at in range(STRIDE):
+                u, v = _advance(step, k, u, v, samples[at], samples[at + 1])
+                peak = abs(u) if abs(u) > peak else peak
+            displacement[k], velocity[k], peaks[k] = u, v, peak
 
 
 @kernel
@@ -24,9 +37,8 @@ def locate_peaks(
     for sample in range(ground.size - 1):
         before, after = ground[sample], ground[sample + 1]
         for k in range(peaks.size):
-            u, v = displacement[k], velocity[k]
-            now = displacement[k] = step[0, k] * u + step[1, k] * v + step[2, k] * before + step[3, k] * after
-            velocity[k] = step[4, k] * u + step[5, k] * v + step[6, k] * before + step[7, k] * after
+            now, velocity[k] = _advance(step, k, displacement[k], velocity[k], before, after)
+            displacement[k] = now
             larger = abs(now) > abs(peaks[k])
             peaks[k], samples[k] = now if larger else peaks[k], sample + 1.0 if larger else samples[k]
 
@@ -36,11 +48,7 @@ def fill_history(ground: Floats, step: Floats, history: Floats) -> None:
     """One oscillator's displacement at every sample."""
     u = v = 0.0
     for sample in range(ground.size - 1):
-        before, after = ground[sample], ground[sample + 1]
-        u, v = (
-            step[0] * u + step[1] * v + step[2] * before + step[3] * after,
-            step[4] * u + step[5] * v + step[6] * before + step[7] * after,
-        )
+        u, v = _advance(step, 0, u, v, ground[sample], ground[sample + 1])
         history[sample + 1] = u
 
 

@@ -1,7 +1,6 @@
 """Horizontal pairs, from a table that lists them or from a folder of files."""
 
 import math
-import os
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -132,12 +131,8 @@ def pair_files(files: Sequence[Path], read: Reader) -> list[Motion]:
 
 def _name(members: Sequence[tuple[Path, Channel]]) -> str:
     first, second = (file.stem for file, _ in members)
-    stems = {match[1] if (match := _COMPONENT.fullmatch(stem)) else stem for stem in (first, second)}
-    return (
-        first
-        if first == second
-        else (stems.pop() if len(stems) == 1 else os.path.commonprefix([first, second]).rstrip("-_. ")) or first
-    )
+    match = _COMPONENT.fullmatch(first)
+    return (match[1] if match and first != second else "") or first
 
 
 def _motion(name: str, channels: Sequence[Channel], path: Path, place: str = "") -> Motion:

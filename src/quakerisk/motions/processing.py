@@ -59,5 +59,11 @@ def correct(record: Accelerogram, *, band: tuple[float, float] = BAND) -> Accele
     size = next_fast_len(values.size + math.ceil(min(1.5 * order / low / record.time_step, 2e6)), real=True)
     frequency = rfftfreq(size, record.time_step)
     rising, falling = (frequency / low) ** (2 * order), (frequency / high) ** (2 * order)
-    filtered = irfft(rfft(tapered, size) * np.sqrt(rising / (1 + rising) / (1 + falling)), size)[: values.size]
-    return Accelerogram(without_drift(filtered), record.time_step)
+    twice_summed = 1 / np.minimum(2 * np.cos(2 * np.pi * frequency * record.time_step) - 2, -1e-18)
+    gain = np.sqrt(rising / (1 + rising) / (1 + falling)) * twice_summed
+    # The filtered ground is already moving where the record starts, so its acceleration alone would drift.
+    moved = np.roll(irfft(rfft(tapered, size) * gain, size), 1)[: values.size + 2]
+    ramp = np.arange(max(min(round(1 / low / record.time_step), moved.size // 2), 2))
+    for end in (moved, moved[::-1]):
+        end[ramp] -= (end[0] + (end[1] - end[0]) * ramp) * np.cos(np.pi / 2 * ramp / ramp.size) ** 2
+    return Accelerogram(without_drift(np.diff(moved, 2)), record.time_step)

@@ -26,7 +26,7 @@ def check_folder(out: Path, inputs: Iterable[Path], names: Iterable[str] = _NAME
     for path in (out / name for name in dict.fromkeys([*names, *ours]) if (out / name).exists()):
         if any(path.samefile(source) for source in sources):
             raise InputError("this is an input of the study, and a result would take its place.", _ELSEWHERE, path)
-        if path.name not in ours or path.is_dir():
+        if path.relative_to(out).as_posix() not in ours or path.is_dir():
             raise InputError("a result would take this file's place, and no earlier run wrote it.", _ELSEWHERE, path)
 
 

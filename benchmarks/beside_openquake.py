@@ -1,0 +1,77 @@
+"""Hazard curves at 10 periods and 20 levels beside OpenQuake's hazardlib, each on one core.
+
+    python benchmarks/beside_openquake.py peer/bin/python ../shared/cases/hazard-subduction [--spacing KM]
+
+The peer needs `pip install --no-deps openquake-engine` and the packages that hazardlib imports. Its spacing should be
+the coarsest that is about as accurate as quakerisk. Each error is the largest, among rates above 1e-4 a year, from
+quakerisk at four times its refinement. The peer's must fall with its spacing, if both converge to one answer.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import time
+import tomllib
+import warnings
+from pathlib import Path
+
+os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "OQ_DISTRIBUTE": "no"}
+
+import numpy as np
+
+from quakerisk.hazard import HazardModel, Integration, Site, read_sources
+
+PERIODS = [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 2.0, 3.0]
+LEVELS = np.geomspace(0.005, 3, 20).tolist()
+
+
+def ours(job, refinement):
+    sources, sites = (
+        read_sources(job["sources"]),
+        [Site(lon=lon, lat=lat, vs30=job["vs30"]) for lon, lat in job["places"]],
+    )
+    start = time.perf_counter()
+    model = HazardModel(sources, job["models"], Integration(max_distance=1000, refinement=refinement))
+    return model.curves(sites, PERIODS, LEVELS).mean, time.perf_counter() - start
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("python", help="the Python of the peer's environment")
+    parser.add_argument("case", type=Path)
+    parser.add_argument("--spacing", type=float, default=10, help="the peer's grid for areas and surfaces, in km")
+    parser.add_argument("--mesh", type=float, default=2, help="the peer's mesh for faults, in km")
+    parser.add_argument("--sites", type=int, nargs="+", default=[1, 100])
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    hazard = tomllib.loads((arguments.case / "study.toml").read_text(encoding="utf-8"))["hazard"]
+    site = hazard["site"]
+    offsets = np.vstack([[0, 0], np.random.default_rng(1).uniform(-0.4, 0.4, (max(arguments.sites), 2))])
+    print(f"{'sites':>6}{'quakerisk (s)':>15}{'error':>8}{'hazardlib (s)':>15}{'error':>8}{'ratio':>8}")
+    for count in arguments.sites:
+        job = {"sources": str(arguments.case / hazard["sources"]), "models": hazard["models"], "vs30": site["vs30"]}
+        job |= {
+            "places": np.add(offsets[:count], [site["lon"], site["lat"]]).tolist(),
+            "periods": PERIODS,
+            "levels": LEVELS,
+        }
+        job |= {"spacing": arguments.spacing, "mesh": arguments.mesh}
+        reference, _ = ours(job, 4)
+        rates, seconds = sorted((ours(job, 1) for _ in range(3)), key=lambda run: run[1])[1]
+        command = [arguments.python, Path(__file__).with_name("hazardlib_peer.py")]
+        peer = json.loads(
+            subprocess.run(
+                command, input=json.dumps(job), stdout=subprocess.PIPE, text=True, check=True
+            ).stdout.splitlines()[-1]
+        )
+        counted = reference > 1e-4
+        own, theirs = (
+            np.abs(np.array(found)[counted] / reference[counted] - 1).max() for found in (rates, peer["rates"])
+        )
+        print(f"{count:6}{seconds:15.3f}{own:8.1%}{peer['seconds']:15.2f}{theirs:8.1%}{peer['seconds'] / seconds:8.0f}")
+
+
+if __name__ == "__main__":
+    main()
