@@ -2,9 +2,8 @@
 
     python benchmarks/beside_openquake.py peer/bin/python ../shared/cases/hazard-subduction [--spacing KM]
 
-The peer needs `pip install --no-deps openquake-engine` and the packages that hazardlib imports. Its spacing should be
-the coarsest that is about as accurate as quakerisk. Each error is the largest, among rates above 1e-4 a year, from
-quakerisk at four times its refinement. The peer's must fall with its spacing, if both converge to one answer.
+The peer needs `pip install --no-deps openquake-engine` and the packages that hazardlib imports. Each gap is the
+largest, among rates above 1e-4 a year, from quakerisk at four times its refinement.
 """
 
 import argparse
@@ -49,7 +48,7 @@ def main():
     hazard = tomllib.loads((arguments.case / "study.toml").read_text(encoding="utf-8"))["hazard"]
     site = hazard["site"]
     offsets = np.vstack([[0, 0], np.random.default_rng(1).uniform(-0.4, 0.4, (max(arguments.sites), 2))])
-    print(f"{'sites':>6}{'quakerisk (s)':>15}{'error':>8}{'hazardlib (s)':>15}{'error':>8}{'ratio':>8}")
+    print(f"{'sites':>6}{'quakerisk (s)':>15}{'gap':>8}{'hazardlib (s)':>15}{'gap':>8}{'ratio':>8}")
     for count in arguments.sites:
         job = {"sources": str(arguments.case / hazard["sources"]), "models": hazard["models"], "vs30": site["vs30"]}
         job |= {

@@ -12,13 +12,13 @@ _RAYS, _FEWEST_RINGS, _RING = 96, 16, 0.04  # the last is a ring's width over it
 
 
 def site_from(epicentres: Floats, site: Floats) -> Floats:
-    """The site in km east and north of each epicentre."""
+    """The site in km east and north of each epicentre, as two rows."""
     x, y, z = epicentres.T
     level = np.maximum(np.hypot(x, y), 1e-12)
     east, north = (x * site[1] - y * site[0]) / level, site[2] * level - z * (x * site[0] + y * site[1]) / level
     across = np.hypot(east, north)
     scale = sphere.RADIUS * np.arctan2(across, epicentres @ site) / np.maximum(across, 1e-300)
-    return np.column_stack([scale * east, scale * north])
+    return np.array([scale * east, scale * north])
 
 
 def spread_over(corners: Floats, site: Floats, refinement: float) -> tuple[Floats, Floats]:
@@ -48,10 +48,9 @@ def spread_over(corners: Floats, site: Floats, refinement: float) -> tuple[Float
     )
     # Each crossing adds or removes the wedge between the site and itself.
     within = np.clip(reach[:, None], rings[:-1], rings[1:])
-    area, moment = np.zeros((2, count, rings.size - 1))
     part = sign[:, None] * (np.sin(within / (2 * sphere.RADIUS)) ** 2 - np.sin(rings[:-1] / (2 * sphere.RADIUS)) ** 2)
-    np.add.at(area, ray, part)
-    np.add.at(moment, ray, part * np.sqrt((within**2 + rings[:-1] ** 2) / 2))
+    of_ray = (np.arange(count)[:, None] == ray).astype(float)
+    area, moment = of_ray @ part, of_ray @ (part * np.sqrt((within**2 + rings[:-1] ** 2) / 2))
     ray, ring = np.nonzero(np.abs(area) > 1e-9 * np.abs(area).max())
     radius, shares = np.clip(moment[ray, ring] / area[ray, ring], rings[ring], rings[ring + 1]), np.abs(area[ray, ring])
     return sphere.unproject(radius[:, None] * ahead.T[ray], site), shares / shares.sum()

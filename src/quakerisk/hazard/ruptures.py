@@ -41,7 +41,7 @@ class Rectangles(_Ruptures):
         epicentres, shares = (
             (self._corners, np.ones(1)) if point else spread_over(self._corners, site, self._refinement)
         )
-        add_rectangles(site_from(epicentres, site), shares, self._shapes, rows, tally)
+        add_rectangles(site_from(epicentres, site), shares, self._shapes, rows, tally, np.empty(shares.size))
 
 
 def _rectangles(source: Distributed, magnitudes: Floats, rates: Floats) -> list[Floats]:

@@ -21,16 +21,29 @@ class Tally(NamedTuple):
 
 
 @inlined
-def _add(tally: Tally, row: int, squared: float, rate: float) -> None:
-    at = min(math.log(1 + math.sqrt(squared) / NEAR) / tally.step, tally.rates.shape[1] - 1.000001)
+def _position(squared: float, step: float) -> float:
+    """Among the nodes. The logarithm is a series, good to 1e-6 within 3,000 km, which runs on several values at once."""
+    root = math.sqrt(math.sqrt(math.sqrt(1 + math.sqrt(squared) * (1 / NEAR))))
+    z = (root - 1) / (root + 1)
+    s = z * z
+    return 16 / step * z * (1 + s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * (1 / 9 + s * (1 / 11 + s * (1 / 13)))))))
+
+
+@inlined
+def _add(tally: Tally, row: int, position: float, rate: float) -> None:
+    at = min(position, tally.rates.shape[1] - 1.000001)
     node = int(at)
     tally.rates[row, node] += rate * (node + 1 - at)
     tally.rates[row, node + 1] += rate * (at - node)
 
 
 @kernel
-def add_rectangles(sites: Floats, shares: Floats, shapes: Floats, rows: Integers, tally: Tally) -> None:
-    """`sites` is where the site lies from each epicentre, east and north. A row of `shapes` is a rupture's strike and
+def add_rectangles(
+    sites: Floats, shares: Floats, shapes: Floats, rows: Integers, tally: Tally, positions: Floats
+) -> None:
+    """`sites` is where the site lies from each epicentre, east and north; `positions` is room for as many numbers.
+
+    A row of `shapes` is a rupture's strike and
     dip in radians, half length, half width, the depths of its centre and its hypocentre, and its annual rate."""
     for k in range(rows.size):
         strike, dip, length, width, centre, depth, rate = (
@@ -44,18 +57,18 @@ def add_rectangles(sites: Floats, shares: Floats, shapes: Floats, rows: Integers
         )
         east, north, flat, steep = math.sin(strike), math.cos(strike), math.cos(dip), math.sin(dip)
         shift = (centre - depth) * flat / steep
+        metric, step, farthest = tally.metric, tally.step, tally.farthest**2
         for point in range(shares.size):
-            x, y = sites[point, 0], sites[point, 1]
+            x, y = sites[0, point], sites[1, point]
             along, across = max(abs(x * east + y * north) - length, 0.0), x * north - y * east - shift
             down = max(abs(across * flat - centre * steep) - width, 0.0)
             squared = along**2 + down**2 + (across * steep + centre * flat) ** 2
-            if squared > tally.farthest**2:
-                continue
-            if tally.metric == RJB:
-                squared = along**2 + max(abs(across) - width * flat, 0.0) ** 2
-            elif tally.metric == RHYPO:
-                squared = x * x + y * y + depth * depth
-            _add(tally, rows[k], squared, rate * shares[point])
+            projected = along**2 + max(abs(across) - width * flat, 0.0) ** 2
+            own = projected if metric == RJB else x * x + y * y + depth * depth if metric == RHYPO else squared
+            positions[point] = _position(own, step) if squared <= farthest else -1.0
+        for point in range(shares.size):
+            if positions[point] >= 0:
+                _add(tally, rows[k], positions[point], rate * shares[point])
 
 
 @inlined
@@ -143,6 +156,6 @@ def add_floating(
                         _add(
                             tally,
                             rows[m, min(int(z / depth_step + 0.5), rows.shape[1] - 1)],
-                            squared,
+                            _position(squared, tally.step),
                             rates[m] * weight / total,
                         )
