@@ -22,7 +22,7 @@ class Tally(NamedTuple):
 
 @inlined
 def _position(squared: float, step: float) -> float:
-    """Among the nodes. The logarithm is a series, good to 1e-6 within 3,000 km, which runs on several values at once."""
+    """Among the nodes. The logarithm is a series, good to 1e-6 within 3,000 km, run on several values at once."""
     root = math.sqrt(math.sqrt(math.sqrt(1 + math.sqrt(squared) * (1 / NEAR))))
     z = (root - 1) / (root + 1)
     s = z * z
