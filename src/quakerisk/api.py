@@ -45,7 +45,11 @@ def run(
         tables, texts = findings.tables(), {}
         if out is not None:
             with runner.timed("Tables"):
-                texts = {f"{name}.csv": table_text(table) for name, table in tables.items()} | exported_motions(inputs)
+                texts = (
+                    {f"{name}.csv": table_text(table) for name, table in tables.items()}
+                    | exported_motions(inputs)
+                    | findings.files
+                )
         files = [*texts, *[REPORT] * (report and out is not None)]
         record = make_record(inputs, [v.outcome for v in findings.vulnerabilities], files, warnings)
         record["seconds"] = runner.seconds

@@ -7,10 +7,11 @@ import quakerisk
 from quakerisk import InputError
 from quakerisk.consequences.prices import read_prices
 from quakerisk.damage import read_library
-from quakerisk.damage.collapse import fit_collapse, residual_drift
+from quakerisk.damage.collapse import residual_drift
 from quakerisk.damage.fragility_file import read_fragility
 from quakerisk.damage.library import BUILT_IN
 from quakerisk.damage.severity import SEVERE, read_severities
+from quakerisk.response import fit_collapse
 
 REACHED = stats.lognorm.cdf(0.015, 0.4, scale=[0.01, 0.02])
 MEAN = 100 * REACHED[0] + 900 * REACHED[1]

@@ -61,6 +61,24 @@ def test_a_concave_area_shares_its_rate_by_area_wherever_it_lies(lon):
     assert found == pytest.approx([0.01 * np.pi * 60**2 / (4 * DEGREE**2)], rel=0.01)
 
 
+@pytest.mark.parametrize("place", [(0.04, 1.7), (0, 0), (0.05, 1), (0.3, -1.9)])
+def test_a_long_narrow_area_agrees_with_a_fine_grid_of_points(place):
+    polygon, levels = [(-0.05, -1.8), (0.05, -1.8), (0.05, 1.8), (-0.05, 1.8)], np.array([0.005, 0.02, 0.05])
+    x, y = np.meshgrid(0.1 * (np.arange(50) + 0.5) / 50 - 0.05, 3.6 * (np.arange(1800) + 0.5) / 1800 - 1.8)
+    distances = np.hypot(DEGREE * np.hypot(x - place[0], y - place[1]), 10).ravel()
+    expected = 0.01 * norm.sf(np.log(np.outer(levels, distances)) / 0.5).mean(axis=1)
+    found = rates(
+        AreaSource(**ONE, **LAYER, polygon=polygon), levels, Site(lon=place[0], lat=place[1], vs30=760), truncation=99
+    )
+    assert found == pytest.approx(expected, rel=0.01)
+
+
+def test_a_source_that_is_out_of_reach_is_named():
+    model = HazardModel([point(), point(name="swapped", point=(45, 10))], {"crust": Inverse()})
+    with pytest.warns(InputWarning, match="left out: swapped"):
+        model.curves([SITE], 0)
+
+
 def test_epicentres_are_uniform_on_the_sphere_not_in_degrees():
     ring = [(lon, 70) for lon in range(-180, 180, 5)]
     found = rates(AreaSource(**ONE, **LAYER, polygon=ring), [1 / 400], Site(lon=0, lat=90, vs30=760), truncation=0)

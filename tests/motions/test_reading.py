@@ -13,6 +13,10 @@ BODY = "  .1000E+00 -.2000E+00-.3000E-01\n  .4000E-01\n"
         f"{HEAD}NPTS=     4, DT=   .0050 SEC\n{BODY}",
         f"{HEAD}NPTS=     4, DT=   .0050 SEC, 0 POLE @ 40.00 HZ, -5 POLE @ 0.14 HZ\n{BODY}",
         f"{HEAD}   4    0.0050    NPTS, DT\n{BODY}",
+        *(
+            f"PEER\nx\n{line}\nNPTS= 4, DT= .005\n.980665 -1.96133 -.2941995 .392266\n"
+            for line in ("ACCELERATION (m/s2)", "# units: m/s2", "ACCELERATION IN M/SEC/SEC")
+        ),
         "UNITS: cm/s^2\nSAMPLING_INTERVAL_S: 0.005000\n98.0665\n-196.133\n-29.41995\n39.2266\n",
         "time [s], acceleration [g]\n0,0.1\n0.005,-0.2\n0.01,-0.03\n0.015,0.04\n",
         "t (s)\tacc (cm/s2)\n0\t98.0665\n0.005\t-196.133\n0.01\t-29.41995\n0.015\t39.2266\n",
@@ -34,6 +38,8 @@ def test_one_column_takes_its_unit_and_step_from_the_caller(write):
     [
         (f"{HEAD}NPTS= 5, DT= .0050 SEC\n{BODY}", None, "announces 5 samples"),
         (f"{HEAD.replace('ACCELERATION', 'VELOCITY')}NPTS= 4, DT= .0050 SEC\n{BODY}", None, "record of velocity"),
+        (f"PEER\nx\n# Ground velocity [m/s]\nNPTS= 4, DT= .0050 SEC\n{BODY}", None, "record of velocity"),
+        (f"PEER\nx\ny\nNPTS= 4, DT= .0050 SEC\n{BODY}", "m/s2", "names no unit"),
         ("0 0.1\n0.01 0.2\n", None, "no unit"),
         ("0.1\n0.2\n", "g", "no time step"),
         ("0 98\n0.01 196\n", "g", "beyond any earthquake"),

@@ -7,7 +7,7 @@ from builders import CURVE, earthquake_study
 
 import quakerisk
 from quakerisk import InputError
-from quakerisk.study.stages import response
+from quakerisk.study.stages import analyses
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_one_seed_gives_identical_tables_with_any_workers_and_from_the_cache(stu
 
 def test_a_new_discount_rate_repeats_no_dynamics_and_a_new_structure_does(study, monkeypatch):
     before = quakerisk.run(study)
-    monkeypatch.setattr(response, "shake", lambda *_: 1 / 0)
+    monkeypatch.setattr(analyses, "shake", lambda *_: 1 / 0)
     after = quakerisk.run(study, overrides={"risk.discount_rate": 0.01})
     assert after["lifetime"]["mean"][0] > before["lifetime"]["mean"][0]
     with pytest.raises(ZeroDivisionError):

@@ -48,8 +48,16 @@ def test_exported_motions_read_back_and_meet_their_target(write, tmp_path, targe
     wanted, exported = results["targets"], read_motions(tmp_path / "out" / "motions" / "pairs.csv")
     assert (wanted.period.min(), wanted.period.max(), len(exported)) == pytest.approx((0.1, 1, 2))
     for motion in exported:
+        assert motion.simulated
         assert geometric_mean_spectrum(motion, wanted.period) == pytest.approx(wanted.value.to_numpy(), rel=0.05)
         assert geometric_mean_spectrum(motion, 0.5) == pytest.approx([0.6], rel=1e-4)
+
+
+def test_curves_at_periods_far_apart_make_no_target(write):
+    rows = "".join(f"{imt},0.1,0.01\n{imt},2,1e-5\n" for imt in ("PGA", "SA(0.5)", "SA(1.0)"))
+    write("curves.csv", f"imt,im,annual_rate\n{rows}")
+    with pytest.raises(InputError, match="several periods"):
+        quakerisk.check(write("study.toml", f'format = 1\n[hazard]\nimt = "SA(0.5)"\ncurve = "curves.csv"\n{MOTIONS}'))
 
 
 def test_a_return_period_beyond_the_curve_is_refused_with_the_range(write):

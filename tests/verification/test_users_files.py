@@ -1,11 +1,11 @@
 """Files from other projects, as their users have them."""
 
+import pandas as pd
 import pytest
 from builders import means
 
 import quakerisk
 from quakerisk import InputError
-from quakerisk.damage.collapse import read_collapse_counts
 from quakerisk.study.pelicun import import_pelicun
 
 
@@ -47,9 +47,22 @@ def test_the_hazus_example_costs_what_its_damage_states_imply(shared, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*ATC116|.*atc116")
-def test_the_wood_buildings_counts_give_its_published_fragility(shared):
-    fit = read_collapse_counts(shared / "users-files" / "wood-building" / "collapse_counts.csv", "AutoWoodSDA", 44)
-    assert (fit.median, fit.dispersion) == pytest.approx((1.93005, 0.25113), abs=1e-4)
+def test_the_wood_buildings_drifts_give_its_counts_and_both_give_its_published_fragility(shared, write):
+    folder, study = shared / "users-files" / "wood-building", write("study.toml", "format = 1")
+    published = pd.read_csv(folder / "collapse_counts.csv")
+    for section in (
+        {"counts": folder / "collapse_counts.csv", "column": "AutoWoodSDA", "runs": 44},
+        {
+            "drifts": folder / "drifts_all_stripes.csv",
+            "columns": ["stripe", "direction", "record"],
+            "levels": published.IM.tolist(),
+        },
+    ):
+        results = quakerisk.run(study, overrides={"collapse_fragility": section})
+        assert results["collapse_counts"].to_numpy().tolist() == [
+            [im, 44, count] for im, count, _ in published.to_numpy()
+        ]
+        assert results["collapse_fit"].value.tolist() == pytest.approx([1.93005, 0.25113], abs=1e-5)
 
 
 def test_the_wood_buildings_wall_in_feet_is_caught_and_the_rest_runs(shared, write):

@@ -11,16 +11,22 @@ from quakerisk.tables.files import write_new_files
 
 @dataclass(frozen=True)
 class Example:
-    """The files in the folder of its name, and those that are `drawn` by a function."""
+    """The files in the folder of its name, and those that are `drawn` by a function. It may share another's sources."""
 
     summary: str
     drawn: Mapping[str, Callable[[], str]] = field(default_factory=dict)
+    sources_of: str = ""
 
 
 EXAMPLES = {
     "santiago-office": Example(
         "Repair cost, injuries and evacuation of a four-storey office, after Poulos et al. 2017",
         {"plan.geojson": office_plan},
+    ),
+    "santiago-frame": Example(
+        "The same office as a fibre frame in OpenSees, with its members' damage; about ten minutes on two cores",
+        {"plan.geojson": office_plan},
+        "santiago-office",
     ),
     "benchmark-office": Example(
         "Dollars, deaths and downtime of the PEER benchmark building, after Mitrani-Reiser 2007"
@@ -35,5 +41,7 @@ def copy_example(name: str, folder: Path) -> Path:
         raise InputError(f"there is no example '{name}'.", suggest(name, EXAMPLES))
     files = {path.name: path.read_bytes() for path in sorted((Path(__file__).parent / name).iterdir())}
     files |= {file: draw().encode() for file, draw in EXAMPLES[name].drawn.items()}
+    if other := EXAMPLES[name].sources_of:
+        files["sources.toml"] = (Path(__file__).parent / other / "sources.toml").read_bytes()
     write_new_files(folder, files)
     return folder / "study.toml"

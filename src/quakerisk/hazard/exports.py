@@ -57,6 +57,8 @@ def _heading(name: str) -> tuple[str, str, str] | None:
 def _wide(rows: list[Row], delimiter: str, notes: str, years: float | None, path: Path) -> Iterator[Points]:
     names = [cell.lower() for cell in rows[0].cells if cell]
     columns = {index: heading for index, name in enumerate(names) if (heading := _heading(name))}
+    if "investigation_time" in notes:  # then bare levels head probabilities too
+        columns = {at: (holds.replace("rate", "probability"), key, imt) for at, (holds, key, imt) in columns.items()}
     if unknown := [
         name for index, name in enumerate(names) if index not in columns and name not in (*_NAMES, *_PLACES)
     ]:
@@ -81,13 +83,23 @@ def _wide(rows: list[Row], delimiter: str, notes: str, years: float | None, path
                     parse_number(label.replace(",", "."), ".", commas_separate=True),
                 )
                 im, frequency = (value, key) if holds == "im" else (key, value)
-                points[imt or (stated[1] if stated else "")].append(
+                points[imt or (stated[1] if stated else _in_name(path))].append(
                     (im, frequency if holds == "rate" else _rate(frequency, span))
                 )
-            site = next((cells[name] for name in _NAMES if name in cells), f"{lon:g} {lat:g}")
+            site = next((cells[name] for name in _NAMES if name in cells), _called(lon, lat))
             for imt, pairs in points.items():
                 if imt.upper() not in ("PGV", "PGD", "MMI"):
                     yield Points(site, (lon, lat), imt, *np.array(sorted(pairs)).T)
+
+
+def _called(lon: float, lat: float) -> str:
+    return f"{abs(lat):g}{'NS'[lat < 0]} {abs(lon):g}{'EW'[lon < 0]}"
+
+
+def _in_name(path: Path) -> str:
+    """The USGS names the measure only in the file's name, or its folder's."""
+    match = re.search(r"(?<![A-Z])(PGA|SA(\d+)P(\d+))(?![A-Z\d])", f"{path.stem} {path.parent.name}")
+    return "" if not match else f"SA({match[2]}.{match[3]})" if match[2] else "PGA"
 
 
 def _time_span(notes: str, years: float | None, *, needed: bool) -> float:
@@ -130,4 +142,4 @@ def _usgs_curve(entry: dict[str, Any]) -> Points:
     im, rates = np.array(
         [metadata.get("xvals") or metadata["xvalues"], total.get("yvals") or total["yvalues"]], dtype=float
     )
-    return Points(f"{lon:g} {lat:g}", (lon, lat), imt, im, rates)
+    return Points(_called(lon, lat), (lon, lat), imt, im, rates)

@@ -54,8 +54,13 @@ class Branch:
         except Exception as error:
             if self.name in MODELS:
                 raise
-            remedy = "Its predict must return two arrays, with one value for each earthquake."
-            raise InputError(f"the model {self.name} failed: {type(error).__name__}: {error}.", remedy) from error
+            remedy = (
+                "Its predict must return two arrays, with one value for each earthquake. "
+                "To ask it for fewer periods, set periods under [hazard]."
+            )
+            raise InputError(
+                f"the model {self.name} failed at a period of {period:g} s: {type(error).__name__}: {error}.", remedy
+            ) from error
         if not (np.isfinite(mean).all() and ((sigma > 0) & (sigma < 5)).all()):
             remedy = "Return the logarithm of Sa in g, and a positive standard deviation, also at a distance of 0."
             raise InputError(f"the model {self.name} gives a value that is not possible.", remedy)

@@ -36,10 +36,17 @@ class Mesh:
                 np.column_stack([sphere.project(sphere.unit_vectors(e), centre), np.array(e)[:, 2]])
                 for e in source.edges
             ]
-        length, width = _extent(_grid(edges, 8, 200))
+        length, width = _extent(_grid(edges, 8, np.linspace(0, 1, 201)))
         side = min(math.sqrt(length * width / _CELLS), _COARSEST) / refinement
-        nodes = _grid(edges, max(round(width / side), 1), max(round(length / side), 1))
-        areas = np.linalg.norm(np.cross(np.gradient(nodes, axis=0), np.gradient(nodes, axis=1)), axis=-1)
+        rows, columns = max(round(width / side), 1), np.linspace(0, 1, max(round(length / side), 1) + 1)
+        nodes = _grid(edges, rows, columns)
+        areas: Floats = np.ones(nodes.shape[:2])  # a fault's ruptures are uniform along its trace
+        if isinstance(source, SurfaceSource):
+            # Columns of equal area keep a rupture's area where the surface tapers.
+            strips = _areas(nodes).sum(axis=0)
+            running = np.cumsum(strips) - (strips + strips[0]) / 2
+            nodes = _grid(edges, rows, np.interp(columns, running / running[-1], columns))
+            areas = _areas(nodes)
         return cls(sphere.unproject(nodes[..., :2], centre), nodes[..., 2], halved(areas), length, width)
 
     def around(self, site: Floats) -> Floats:
@@ -60,16 +67,22 @@ def _fault_edges(fault: FaultSource) -> tuple[Floats, list[Floats]]:
     ]
 
 
-def _resampled(line: Floats, parts: int) -> Floats:
+def _areas(nodes: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(np.cross(np.gradient(nodes, axis=0), np.gradient(nodes, axis=1)), axis=-1))
+
+
+def _resampled(line: Floats, shares: Floats) -> Floats:
     along = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
-    return np.column_stack([np.interp(np.linspace(0, along[-1], parts + 1), along, values) for values in line.T])
+    return np.column_stack([np.interp(along[-1] * shares, along, values) for values in line.T])
 
 
-def _grid(edges: list[Floats], rows: int, columns: int) -> Floats:
+def _grid(edges: list[Floats], rows: int, columns: Floats) -> Floats:
     lines = np.array([_resampled(edge, columns) for edge in edges])
     if len(edges) == 2:
         return np.asarray(np.linspace(lines[0], lines[1], rows + 1))
-    return np.stack([_resampled(lines[:, column], rows) for column in range(columns + 1)], axis=1)
+    return np.stack(
+        [_resampled(lines[:, column], np.linspace(0, 1, rows + 1)) for column in range(columns.size)], axis=1
+    )
 
 
 def _extent(nodes: Floats) -> tuple[float, float]:

@@ -32,6 +32,7 @@ _WITHOUT_SCATTER = 4.0  # times finer: nothing then smooths the steps of the dis
 _OVERHANG = 1000.0  # km by which a hypocentre may lie beyond its rupture's nearest point
 _TALLIED, _AT_ONCE = 8_000_000, 4096  # numbers held for a batch of sites; earthquakes whose chances are held
 _DESIGN_RATE, _NOTICEABLE = 1 / 475, 0.05
+_IMPLAUSIBLE = 5.0  # g
 _MOST_PATHS = 100_000
 
 
@@ -214,6 +215,19 @@ class HazardModel:
         at_design = np.arange(len(sites)), design
         if quiet := [site.name for site, rates in zip(sites, total, strict=True) if not rates.any()]:
             warn(f"no source shakes these sites at these levels: {listed(quiet)}. Check lon and lat, and max_distance.")
+        places, farthest = sphere.unit_vectors([(site.lon, site.lat) for site in sites]), self.integration.max_distance
+        unfelt = (
+            source.name
+            for source, own in zip(self.sources, self._ruptures, strict=True)
+            if not any(own.reaches(place, farthest) for place in places)
+        )
+        if names := listed(unfelt):
+            warn(f"these sources are beyond max_distance, {farthest:g} km, and were left out: {names}.")
+        if (total[:, curves.levels >= _IMPLAUSIBLE] > _DESIGN_RATE).any():
+            warn(
+                f"{_IMPLAUSIBLE:g} g is exceeded more often than once in 475 years, which no real site sees. "
+                "Check the sources' rates, and that a model of your own gives g."
+            )
         for branch, beyond in zip(self.branches, outside, strict=True):
             limits, share = branch.limits, branch.weight * beyond[at_design] / np.maximum(total[at_design], 1e-300)
             if share.max() > _NOTICEABLE:

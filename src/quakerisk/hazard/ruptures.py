@@ -6,13 +6,14 @@ from itertools import product
 import numpy as np
 
 from quakerisk.core.arrays import Floats, Integers
+from quakerisk.core.errors import warn
 from quakerisk.hazard import sphere
 from quakerisk.hazard.epicentres import site_from, spread_over
 from quakerisk.hazard.mesh import Mesh, halved
 from quakerisk.hazard.ruptures_kernel import RJB, Tally, add_floating, add_rectangles, fill_cell_distances
 from quakerisk.hazard.sources import AreaSource, Distributed, FaultSource, PointSource, Source, SurfaceSource
 
-_DEPTH_STEP = 2.5  # km
+_DEPTH_STEP, _LONGEST_FAULT, _WIDEST_FAULT = 2.5, 2000.0, 350.0  # km
 
 
 class _Ruptures:
@@ -65,6 +66,11 @@ class Floating(_Ruptures):
 
     def __init__(self, source: FaultSource | SurfaceSource, magnitude_step: float, refinement: float) -> None:
         mesh = self._mesh = Mesh.of(source, refinement)
+        if isinstance(source, FaultSource) and (mesh.length > _LONGEST_FAULT or mesh.width > _WIDEST_FAULT):
+            warn(
+                f"the fault {source.name} is {mesh.length:.0f} by {mesh.width:.0f} km. Check its trace, "
+                "its depths in km and its dip in degrees."
+            )
         magnitudes, self._rates = source.recurrence.bins(magnitude_step)
         length, width = source.rupture_size(magnitudes, source.rake, mesh.width)
         # One that would be too long is widened.

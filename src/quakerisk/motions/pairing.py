@@ -86,6 +86,14 @@ def whole_recording(path: Path, read: Reader) -> list[Channel]:
     ]
 
 
+def without_later_parts(files: Sequence[Path]) -> list[Path]:
+    def later(file: Path) -> bool:
+        part = _PART.fullmatch(file.name)
+        return bool(part and int(part[2]) > 1 and file.with_name(f"{part[1]}1{part[3]}") in files and has_header(file))
+
+    return [file for file in files if not later(file)]
+
+
 def files_in(folder: Path) -> list[Path]:
     files = sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith((".", "~$")))
     others = [
@@ -106,10 +114,7 @@ def pair_files(files: Sequence[Path], read: Reader) -> list[Motion]:
     """Channels belong together by their headers, or else by their files' names without the component."""
     problems = Problems()
     recordings: dict[str, list[tuple[Path, Channel]]] = defaultdict(list)
-    for file in files:
-        part = _PART.fullmatch(file.name)
-        if part and int(part[2]) > 1 and file.with_name(f"{part[1]}1{part[3]}") in files and has_header(file):
-            continue
+    for file in without_later_parts(files):
         stem, label = match.groups() if (match := _COMPONENT.fullmatch(file.stem)) else (file.stem, "")
         for channel in problems.attempt(read, file) or ():
             if not (own := channel if channel.label else replace(channel, label=label)).vertical:
@@ -117,16 +122,27 @@ def pair_files(files: Sequence[Path], read: Reader) -> list[Motion]:
     motions = [
         problems.attempt(_motion, _name(members), [own for _, own in members], members[0][0])
         for members in recordings.values()
-        if len(members) == 2
+        if _is_pair(members)
     ]
     problems.raise_any()
-    if alone := dict.fromkeys(file.name for members in recordings.values() if len(members) != 2 for file, _ in members):
+    if alone := dict.fromkeys(
+        file.name for members in recordings.values() if not _is_pair(members) for file, _ in members
+    ):
         warn(f"these files do not make pairs of horizontal components, and were left out: {listed(alone)}.")
     names = [motion.name for motion in motions if motion]
     return [
         replace(m, name=f"{m.name}-{n}" if names.count(m.name) > 1 else m.name)
         for n, m in enumerate(filter(None, motions), 1)
     ]
+
+
+def _is_pair(members: Sequence[tuple[Path, Channel]]) -> bool:
+    """A file and its copy are not."""
+    labels = [own.label.upper() for _, own in members]
+    return len(labels) == 2 and (
+        labels[0] != labels[1]
+        or not (labels[0] or np.array_equal(members[0][1].record.acceleration, members[1][1].record.acceleration))
+    )
 
 
 def _name(members: Sequence[tuple[Path, Channel]]) -> str:
@@ -137,7 +153,12 @@ def _name(members: Sequence[tuple[Path, Channel]]) -> str:
 
 def _motion(name: str, channels: Sequence[Channel], path: Path, place: str = "") -> Motion:
     with located(path, place):
-        return Motion(name, (channels[0].record, channels[1].record), magnitude=channels[0].magnitude)
+        return Motion(
+            name,
+            (channels[0].record, channels[1].record),
+            simulated=channels[0].simulated,
+            magnitude=channels[0].magnitude,
+        )
 
 
 def _listed(table: Table, read: Reader) -> list[Motion]:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from quakerisk.core.errors import InputError, listed, located, suggest
+from quakerisk.core.units import size_of
 from quakerisk.motions.accelerogram import Accelerogram
 from quakerisk.motions.formats import at2, csmip, esm, knet, renadic
 from quakerisk.motions.formats.channel import Channel
@@ -35,6 +36,11 @@ def read_channels(path: Path, *, unit: str | None = None, time_step: float | Non
         channels: list[Channel] = (
             reader.parse(lines, path) if reader else [Channel(read_columns(path, unit, time_step))]
         )
+        if reader is at2 and unit and not at2.states_unit(lines) and size_of(unit, "acceleration") != 1:
+            raise InputError(
+                f"an AT2 file that names no unit is in g, but {unit} was set.",
+                f"Write UNITS OF {unit} above its NPTS line.",
+            )
         for record in (channel.record for channel in channels):
             if record.peak > _STRONGEST:
                 raise InputError(f"the peak is {record.peak:.4g} g, beyond any earthquake.", "Check the record's unit.")

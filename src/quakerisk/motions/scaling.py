@@ -33,7 +33,7 @@ def _intensities(motions: Sequence[Motion], period: float) -> Floats:
 def as_recorded(motions: Sequence[Motion], *, period: float) -> list[Level]:
     """Each motion at its own intensity."""
     # Rounded so that two levels never look alike in the result tables.
-    own = [float(f"{im:.8g}") for im in _intensities(motions, period)]
+    own = [float(f"{im:.6g}") for im in _intensities(motions, period)]
     return [Level(im, tuple(m for m, x in zip(motions, own, strict=True) if x == im)) for im in sorted(set(own))]
 
 

@@ -3,16 +3,17 @@
 import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
-from quakerisk.core.errors import InputError, Problems
+from quakerisk.core.errors import InputError, Problems, warn
 from quakerisk.motions.accelerogram import Accelerogram
 from quakerisk.motions.formats.channel import Channel
 from quakerisk.motions.measures import arias_intensity, response_spectrum, rotd50, significant_duration
-from quakerisk.motions.pairing import files_in, pair_files, whole_recording
+from quakerisk.motions.pairing import files_in, pair_files, whole_recording, without_later_parts
 from quakerisk.motions.processing import correct, displacement, velocity
 from quakerisk.motions.reading import read_channels
 
@@ -32,6 +33,7 @@ class Summary:
     def write(self, paths: Sequence[Path], output: TextIO) -> None:
         """Write `file, channel, measure, period, unit, value`, or nothing if any file cannot be read."""
         problems, files = Problems(), [file for path in paths for file in (files_in(path) if path.is_dir() else [path])]
+        files = without_later_parts(files)
         channels = {file: problems.attempt(self._read, file) or [] for file in files}
         problems.raise_any()
         rows = [
@@ -40,7 +42,7 @@ class Summary:
             for own in channels[file]
             for measure in self._of_record(own.record)
         ]
-        pairs = pair_files(files, lambda file: whole_recording(file, self._read)) if self.paired else []
+        pairs = pair_files(files, channels.__getitem__) if self.paired else []
         if self.paired and not pairs:
             raise InputError(
                 "RotD50 needs the two horizontal components of a recording.", "Name both files, or their folder."
@@ -59,7 +61,10 @@ class Summary:
         )
 
     def _read(self, path: Path) -> list[Channel]:
-        channels = read_channels(path, unit=self.unit, time_step=self.time_step)
+        read = partial(read_channels, unit=self.unit, time_step=self.time_step)
+        channels = whole_recording(path, read)
+        if not (self.corrected or all(own.corrected for own in channels)):
+            warn("the record is uncorrected, so its pgv, pgd and long periods mean little. Add --correct.", path)
         return [replace(own, record=correct(own.record)) for own in channels] if self.corrected else channels
 
     def _spectrum(self, name: str, values: np.ndarray) -> Iterator[_Measure]:

@@ -25,7 +25,8 @@ class Statement:
 def answer(results: Results) -> list[Statement]:
     outcomes = foremost(outcomes_of(results))
     statements = [*(_of_outcome(results, outcome) for outcome in outcomes), *_of_upgrades(results)]
-    return [s for s in statements if s] or _of_demands(results) or _of_hazard(results) or _of_motions(results)
+    found = [s for s in statements if s] or [*_of_collapse(results), *_of_demands(results)]
+    return found or _of_structure(results) or _of_hazard(results) or _of_motions(results)
 
 
 def _of_outcome(results: Results, outcome: Outcome) -> Statement | None:
@@ -110,6 +111,42 @@ def _in_one_earthquake(outcome: Outcome, row: Any, when: str) -> Statement:
     return Statement(f"{heading(outcome)} {when}", number(row["mean"]), outcome.unit, sentence)
 
 
+def _of_collapse(results: Results) -> list[Statement]:
+    if "collapse_counts" not in results:
+        return []
+    if "collapse_fit" not in results:
+        fallen, runs = results["collapse_counts"][["collapses", "runs"]].sum()
+        return [Statement("Collapses", str(fallen), f"of {runs} analyses", f"{fallen} of {runs} analyses collapsed.")]
+    fit = results["collapse_fit"].set_index("quantity")
+
+    def bounds(name: str) -> str:
+        return (
+            f"({number(fit.lower[name])} to {number(fit.upper[name])}, with {percent(fit.confidence[name])} confidence)"
+        )
+
+    median = number(fit.value["median"], 4)
+    sentence = (
+        f"Half of the motions collapse the building by {median} g {bounds('median')}. "
+        f"The dispersion is {number(fit.value['dispersion'])}."
+    )
+    statements = [Statement("Median intensity of collapse", median, "g", sentence)]
+    if "annual_rate" in fit.index:
+        rate = fit.value["annual_rate"]
+        sentence = (
+            f"It collapses {number(rate)} times a year {bounds('annual_rate')}: "
+            f"a chance of {percent(-np.expm1(-50 * rate))} in 50 years."
+        )
+        statements.append(Statement("Annual rate of collapse", number(rate), "a year", sentence))
+    return statements
+
+
+def _of_structure(results: Results) -> list[Statement]:
+    if "modes" not in results:
+        return []
+    period = number(results["modes"].period.iloc[0])
+    return [Statement("Longest period", period, "s", f"The structure's longest period is {period} s.")]
+
+
 def _of_demands(results: Results) -> list[Statement]:
     statements = []
     for kind, name, place, scale, unit in (
@@ -117,10 +154,11 @@ def _of_demands(results: Results) -> list[Statement]:
         ("PFA", "floor acceleration", "at floor", 1, "g"),
     ):
         rows = results["demands"].loc[results["demands"].demand.str.startswith(kind)] if "demands" in results else None
-        if rows is not None and len(rows):
+        if rows is not None and rows.value.notna().any():
             row = rows.iloc[int(rows.value.fillna(0).argmax())]
             where = f"{place} {row.demand.split('-')[1]} under {row.motion}"
-            sentence = f"The largest {name} is {amount(scale * row.value, unit)}, {where}."
+            standing = ", among the analyses that stood," * bool(rows.value.isna().any())
+            sentence = f"The largest {name}{standing} is {amount(scale * row.value, unit)}, {where}."
             statements.append(Statement(f"Largest {name}", number(scale * row.value), unit, sentence))
     return statements
 

@@ -8,7 +8,8 @@ from quakerisk.core.settings import Settings
 from quakerisk.evacuation import Weibull
 from quakerisk.report.blocks import Listing, Section
 from quakerisk.report.loss_basis import components_listing, loss_overview
-from quakerisk.report.wording import heading, number, outcomes_of
+from quakerisk.report.structure import storeys_listing, structure_assumption, structure_overview
+from quakerisk.report.wording import heading, number, outcomes_of, percent
 from quakerisk.response import Stick
 from quakerisk.study.hazard_inputs import Hazard
 from quakerisk.study.hazard_schema import HazardSection
@@ -29,8 +30,8 @@ def assumptions(inputs: Inputs) -> Iterator[str]:
             "These are the authors' assumptions, not measurements. Injured means hit by a falling partition or ceiling "
             "panel; the structure itself always stands while people leave."
         )
-    if inputs.stick:
-        yield "The structure is a shear building with no torsion, P-delta or loss of strength."
+    if inputs.structure and inputs.study.structure:
+        yield structure_assumption(inputs.study.structure, inputs.structure)
     if model and not model.can_collapse:
         yield "The building cannot collapse in this study."
     if model:
@@ -56,8 +57,8 @@ def assumptions(inputs: Inputs) -> Iterator[str]:
 
 def inputs_section(inputs: Inputs, results: Results) -> Section:
     listings = [Listing("The study", (), list(_overview(inputs, results)), labels=2)]
-    if inputs.stick:
-        listings.append(_storeys(inputs.stick))
+    if isinstance(inputs.structure, Stick):
+        listings.append(storeys_listing(inputs.structure))
     if inputs.losses and inputs.library:
         listings.append(components_listing(inputs.losses, inputs.library))
     return Section("Inputs, as they were understood", listings=listings)
@@ -137,16 +138,11 @@ def _overview(inputs: Inputs, results: Results) -> Iterator[tuple[str, str]]:
             how += f", {'and matched to' if study.motions.method == 'match' else 'chosen by'} the {spectrum} spectrum"
         span = f"{inputs.imt.name} from {number(motions.im.min())} to {number(motions.im.max())} g"
         yield "Motions", f"{len(motions)} motions from {motions.motion.nunique()} {kind} pairs, {how}; {span}."
-    if inputs.stick:
-        periods = ", ".join(map(number, inputs.stick.periods[:3]))
-        strength = (
-            f"It yields at {inputs.stick.strength:.0%} of its weight, "
-            f"and is {number(100 * inputs.stick.damping)}% damped."
-        )
-        yield (
-            "Structure",
-            f"A {inputs.stick.storeys}-storey bilinear shear building with periods of {periods} s. {strength}",
-        )
+    if inputs.structure and study.structure:
+        yield "Structure", structure_overview(study.structure, inputs.structure)
+    if (fitted := study.collapse_fragility) and (file := fitted.counts or fitted.drifts):
+        rule = f", in which a drift of {percent(fitted.limit)} is one" * bool(fitted.drifts)
+        yield "Collapses", f"From {file.name}{rule}."
     yield from loss_overview(inputs)
     if inputs.scene and study.evacuation:
         plan, section = inputs.scene.plan, study.evacuation
@@ -184,11 +180,3 @@ def _overview(inputs: Inputs, results: Results) -> Iterator[tuple[str, str]]:
             f"Lognormal, in {outcome.unit}, at {vulnerability.im.size} levels from {given.file.name}. "
             f"It is {words}{empty}.",
         )
-
-
-def _storeys(stick: Stick) -> Listing:
-    columns = stick.height, stick.mass / 1e3, stick.stiffness / 1e6, stick.yield_force / 1e3, 100 * stick.hardening
-    rows = [[storey, *(number(value, 4) for value in row)] for storey, row in enumerate(zip(*columns, strict=True), 1)]
-    return Listing(
-        "Storeys", ("Storey", "Height (m)", "Mass (t)", "Stiffness (MN/m)", "Yield force (kN)", "Hardening (%)"), rows
-    )

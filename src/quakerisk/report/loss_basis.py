@@ -30,14 +30,14 @@ def loss_overview(inputs: Inputs) -> Iterator[tuple[str, str]]:
     if not (study.damage and model):
         return
     libraries = ", ".join(source if isinstance(source, str) else source.name for source in study.damage.library)
-    each = "motion" if inputs.stick else "intensity"
+    each = "motion" if inputs.structure else "intensity"
     blocks = " The blocks of a storey and direction fail together." * (study.damage.blocks == "together")
     factor = f" Repair costs are multiplied by {number(model.repair.cost_factor)}." * (model.repair.cost_factor != 1)
     yield (
         "Damage",
         f"{study.damage.realizations:,} realizations for each {each}, with the library {libraries}.{blocks}{factor}",
     )
-    if text := " ".join(_replacement(model)):
+    if text := " ".join(_replacement(model, bool(study.collapse_fragility))):
         yield "Replacement", text
     if model.fatalities:
         people, shares = population(model.fatalities, model.occupants, model.storeys)
@@ -57,7 +57,7 @@ def _uncertain(value: Uncertain, unit: str) -> str:
     return amount(value.median, unit) + f" ({value.family}, dispersion {value.dispersion:g})" * bool(value.dispersion)
 
 
-def _replacement(model: LossModel) -> Iterator[str]:
+def _replacement(model: LossModel, fitted: bool) -> Iterator[str]:
     if model.replacement:
         amounts = (_uncertain(value, model.repair.outcomes[name].unit) for name, value in model.replacement.items())
         yield f"It takes {', '.join(amounts)}."
@@ -67,6 +67,8 @@ def _replacement(model: LossModel) -> Iterator[str]:
             f"Collapse has a median {model.collapse_demand or 'intensity'} of {median}, "
             f"and a dispersion of {number(model.collapse.dispersion)}."
         )
+    elif fitted:
+        yield "The chance of collapse is the fitted fragility's; if none fits, each level's share of collapses."
     elif model.counts_collapses:
         yield "The chance of collapse is the share of each level's analyses that collapsed."
     if limit := model.repair_limit:
@@ -95,11 +97,12 @@ def components_listing(model: LossModel, library: Library) -> Listing:
         medians = ", ".join(number(scale * limit.median) for limit in fragility.limit_states)
         medians += "" if unit == "ratio" else f" {unit}" + " / size" * bool(fragility.size_unit)
         quantity = number(component.blocks[0].sum()) + next((_QUANTITY_UNITS[p.dimension] for p in prices.values()), "")
+        kinds = {demand.kind for demand in component.demands}
         about = textwrap.shorten(description(library.entry(component.id)), 70, placeholder="…")
         row = [
             component.id,
             about,
-            component.demands[0].kind,
+            kinds.pop() if len(kinds) == 1 else f"{len(kinds)} of its own",
             medians,
             ", ".join(number(limit.dispersion) for limit in fragility.limit_states),
         ]

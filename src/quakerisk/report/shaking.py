@@ -8,6 +8,8 @@ import pandas as pd
 from quakerisk.motions import Level, geometric_mean_spectrum
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import GREY, axis, chart, line, ramp, spread
+from quakerisk.report.collapse import collapse_sections, drift_figures
+from quakerisk.report.structure import analyses_listings, model_sections
 from quakerisk.report.wording import number
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
@@ -24,12 +26,15 @@ def intensity_axis(inputs: Inputs, *, log: bool = False) -> dict[str, object]:
 def shaking_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
     if inputs.levels:
         yield Section("Ground motions", (), list(_spectra(inputs)), [_motions(inputs, results["motions"])])
+    yield from model_sections(inputs, results)
     if "demands" in results:
         demands = results["demands"].dropna()
         drift = _profile(demands, "PID", 100, "Storey drift", "Peak drift (%)", "Storey")
         floors = _profile(demands, "PFA", 1, "Floor acceleration", "Peak acceleration (g)", "Floor (0 is the ground)")
         fits = [_fits(results["demand_fits"])] if "demand_fits" in results else []
-        yield Section("Structural response", (), [figure for figure in (drift, floors) if figure], fits)
+        figures = [*filter(None, (drift, floors)), *drift_figures(inputs, results, intensity_axis(inputs))]
+        yield Section("Structural response", (), figures, [*fits, *analyses_listings(results)])
+    yield from collapse_sections(inputs, results, intensity_axis(inputs))
 
 
 def _spectra(inputs: Inputs) -> Iterator[Figure]:
@@ -117,5 +122,7 @@ def _profile(demands: pd.DataFrame, kind: str, scale: float, title: str, across:
     ]
     floors = axis(up, dtick=1 + int(rows.location.max()) // 12, rangemode="normal")
     return Figure(
-        title, "The larger direction's peak; the median of a level's analyses.", chart(traces, axis(across), floors)
+        title,
+        "The larger direction's peak; the median of a level's analyses that have one.",
+        chart(traces, axis(across), floors),
     )

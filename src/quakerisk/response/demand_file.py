@@ -43,7 +43,7 @@ def read_demands(path: Path, stated: Mapping[str, str]) -> Demands:
         kinds.add(kind)
         if demand in columns and direction <= 2:
             raise table.error(None, f"{demand} appears twice.", "Keep one column, and one intensity in each file.")
-        values = _values(table, column, kind, stated) if direction <= 2 else None
+        values = peak_values(table, column, kind, stated) if direction <= 2 else None
         if values is None:
             skipped.append(title)
             continue
@@ -70,7 +70,7 @@ def canonical_kind(name: str) -> str:
     return known.get(name.strip().lower()) or (f"SA{mark}{detail}" if head.upper() == "SA" else name.strip())
 
 
-def _values(table: Table, column: str, kind: str, stated: Mapping[str, str]) -> Floats | None:
+def peak_values(table: Table, column: str, kind: str, stated: Mapping[str, str]) -> Floats | None:
     title, own = table.titles[column], table.unit(column)
     given = next((unit for name, unit in stated.items() if canonical_kind(name) == kind), "")
     dimension = dimension_of_kind(kind) or units.dimension_of(own or given) or "ratio"

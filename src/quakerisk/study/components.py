@@ -14,9 +14,9 @@ from quakerisk.damage.inventory_file import Item, read_items
 from quakerisk.damage.library import Entry, Library
 from quakerisk.evacuation import Plan
 from quakerisk.evacuation.components import PlanComponents, plan_components
-from quakerisk.response import Stick
-from quakerisk.response.demands import Demands
+from quakerisk.response.demands import Demand, Demands
 from quakerisk.response.history import recorded_demands
+from quakerisk.response.structure import Structure
 from quakerisk.study.loss_schema import DamageSection, UpgradeSection
 
 _A = {"count": "a count", "length": "a length", "area": "an area"}
@@ -24,16 +24,16 @@ _HAZUS = {"STR", "NSD", "NSA", "LF"}
 _SKIP = "Give the missing parameters in a library of your own, or set skip_incomplete = true under [damage]."
 
 
-def of_plan(plan: Plan, library: Library, stick: Stick) -> PlanComponents:
+def of_plan(plan: Plan, library: Library, structure: Structure) -> PlanComponents:
     components = plan_components(plan, library)
     fragilities = {component.id: component.fragility for component in components.repair.inventory.components}
-    recorded = {(demand.kind, demand.location) for demand in recorded_demands(stick.storeys)}
+    recorded = {(demand.kind, demand.location) for demand in recorded_demands(structure.storeys)}
     for feature in plan.components:
         kind, location, *_ = fragilities[feature.component].demand(feature.floor, None)
         if (kind, location) not in recorded:
             cause = (
                 f"this {feature.kind} needs {kind} at level {location}, "
-                f"which a {stick.storeys}-storey stick does not give."
+                f"which a {structure.storeys}-storey structure has no history of."
             )
             remedy = (
                 "Number the floors from 1, the ground storey, and check the library's Demand-Type and Demand-Offset."
@@ -68,6 +68,27 @@ def of_inventory(
     if not parts:
         raise InputError("the inventory has no component that can be used.", "Add its components.", section.inventory)
     return RepairModel(Inventory.of(parts), prices)
+
+
+def by_member(model: RepairModel, members: Mapping[Demand, Demand]) -> RepairModel:
+    """A storey's beams or columns are shared equally among the frame's, so that each feels its own damage index."""
+    parts, unequal = [], []
+    for component in model.inventory.components:
+        for group, felt in zip(component.groups, component.demands, strict=True):
+            kinds = dict.fromkeys(
+                own.kind
+                for own, family in members.items()
+                if family[:2] == felt[:2] and felt.angle in (None, family.angle)
+            )
+            quantity = sum(group.blocks)
+            parts += [
+                (component.fragility, replace(group, kind=kind, blocks=(quantity / len(kinds),))) for kind in kinds
+            ] or [(component.fragility, group)]
+            if kinds and quantity != len(kinds):
+                unequal.append(f"{quantity:g} {component.id} for {len(kinds)} members in storey {group.location}")
+    if unequal:
+        warn(f"the inventory has {listed(dict.fromkeys(unequal))}. Each member stands for an equal share.")
+    return replace(model, inventory=Inventory.of(parts))
 
 
 def _is_incomplete(entry: Entry, library: Library) -> bool:
@@ -162,9 +183,13 @@ def upgraded(
     changed = [group for group in groups if not upgrade.locations or group.location in upgrade.locations]
     if fragility.size_unit and not all(group.size for group in changed):
         raise InputError(f"{fragility.id} depends on a size, which {old} does not have.", "Choose a like component.")
-    _require_demands(Component(fragility, tuple(changed)), available)
+    # A demand that was named for the old component means nothing to one that feels another kind.
+    alike = all(c.fragility.kind == fragility.kind for c in model.inventory.components if c.id == old)
+    new = {group: group if alike else replace(group, kind="") for group in changed}
+    _require_demands(Component(fragility, tuple(new.values())), available)
     parts = (
-        (fragility if c.id == old and group in changed else c.fragility, group) for c, group in model.inventory.groups
+        (fragility, new[group]) if c.id == old and group in new else (c.fragility, group)
+        for c, group in model.inventory.groups
     )
     result = replace(model, inventory=Inventory.of(parts), prices={**model.prices, fragility.id: prices})
     result.check_units()

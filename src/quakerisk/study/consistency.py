@@ -7,6 +7,8 @@ from quakerisk.hazard import Integration
 from quakerisk.motions import Simulation
 from quakerisk.study.hazard_schema import HazardSection, MotionsSection
 from quakerisk.study.schema import EvacuationSection, Study
+from quakerisk.study.structure_inputs import idle_keys
+from quakerisk.study.structure_schema import CollapseFragilitySection
 
 _OF_SOURCES = {"models", "sites", "levels", "periods", "fractiles", "disaggregate", *Integration.model_fields}
 
@@ -19,12 +21,22 @@ def inconsistencies(study: Study) -> Iterator[InputError]:
     hazard = study.hazard
     varies = bool(study.vulnerability or study.damage or (study.structure and study.evacuation))
     if not (
-        hazard.given or study.motions or study.vulnerability or study.evacuation or study.structure or study.demands
+        hazard.given
+        or study.motions
+        or study.vulnerability
+        or study.evacuation
+        or study.structure
+        or study.demands
+        or study.collapse_fragility
     ):
         yield _error(
             "", "the study has nothing to run.", "Add sections; `quakerisk example` lists studies to start from."
         )
-    if study.structure and not study.motions:
+    if study.structure:
+        yield from idle_keys(study.structure)
+    if study.collapse_fragility:
+        yield from _collapse(study, study.collapse_fragility)
+    if study.structure and not study.motions and (study.structure.stick or study.damage or study.structure.histories):
         yield _error("structure", "there are no motions to shake the structure with.", "Add [motions].")
     if study.motions and not (study.structure or hazard.imt):
         yield _error("motions", "the motions have no intensity measure.", "Add [structure], or set imt under [hazard].")
@@ -59,6 +71,15 @@ def _hazard(hazard: HazardSection) -> Iterator[InputError]:
         warn("the site's vs30 was not used: a hazard curve already holds its ground.")
     if "fractiles" in given and all(isinstance(own, str) or len(own) == 1 for own in hazard.models.values()):
         warn("there are no fractiles, since no region has more than one model.")
+
+
+def _collapse(study: Study, section: CollapseFragilitySection) -> Iterator[InputError]:
+    collapse = study.damage.collapse if study.damage else None
+    if collapse and collapse.median:
+        yield _error("collapse_fragility", "[damage.collapse] already has a fragility.", "Keep one or the other.")
+    if not (section.counts or section.drifts or (study.structure and study.motions) or (study.demands and collapse)):
+        remedy = "Set counts or drifts; or add a structure and motions, or demands with limits under [damage.collapse]."
+        yield _error("collapse_fragility", "there are no collapses to fit.", remedy)
 
 
 def _losses(study: Study) -> Iterator[InputError]:
@@ -113,12 +134,14 @@ def _evacuation(study: Study, section: EvacuationSection) -> Iterator[InputError
 
 def _motions(motions: MotionsSection) -> Iterator[InputError]:
     given = motions.model_fields_set
-    if motions.method in ("scale", "match") and not motions.levels:
+    if motions.method in ("scale", "match", "incremental") and not motions.levels:
         yield _error("motions.levels", "there are no levels to scale to.", "List the intensities in g.")
     if motions.method == "as-recorded" or not (motions.levels or motions.method):
         for key in sorted(given & {"levels", "per_level", "max_factor", "target", "period_range", "export"}):
             remedy = 'Remove it, or set method = "scale" with levels.'
             yield _error(f"motions.{key}", "this does not apply to motions as recorded.", remedy)
+    if motions.method == "incremental" and "max_factor" in given:
+        yield _error("motions.max_factor", "an incremental analysis scales every record to every level.", "Remove it.")
     if isinstance(motions.records, Simulation):
         for key in sorted(given & {"unit", "time_step", "correct", "band"}):
             yield _error(f"motions.{key}", "this does not apply to simulated motions.", "Remove it.")

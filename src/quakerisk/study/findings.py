@@ -11,6 +11,7 @@ from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import warn
 from quakerisk.core.outcome import Outcome
 from quakerisk.hazard.disaggregation import BINS
+from quakerisk.response.stick import DEGRADATION
 from quakerisk.risk import Distribution, Vulnerability
 
 _FEWEST_SAMPLES = 10
@@ -23,6 +24,19 @@ COLUMNS = {
     "conditional_spectra": "site imt im period unit median dispersion magnitude distance epsilon",
     "targets": "im period unit value",
     "motions": "im motion scale_factor pga d5_95 simulated magnitude misfit",
+    "modes": "mode period mass_share_1 mass_share_2",
+    "pushover": "direction step storey roof_drift drift unit shear ending",
+    "fitted_stick": (
+        f"storey direction height[m] mass[t] stiffness[kN/m] yield_force[kN] hardening {' '.join(DEGRADATION)}"
+    ),
+    "stick_checks": "im motion model_status stick_status demand unit model stick",
+    "analyses": "im motion status collapse drift end_time retries detail",
+    "members": "im motion kind member storey damage_index",
+    "cloud": "demand unit coefficient exponent dispersion analyses",
+    "collapse_counts": "im runs collapses",
+    "collapse_intensities": "motion stood collapsed",
+    "collapse_fit": "quantity unit value lower upper confidence",
+    "collapse_fragility": "im probability lower upper",
     "demands": "im motion demand unit value",
     "demand_fits": "im demand unit median dispersion analyses ks_statistic ks_p lilliefors_p",
     "outcomes": "im outcome unit mean std p10 p50 p90 mean_error",
@@ -49,6 +63,7 @@ COLUMNS = {
 class Findings:
     vulnerabilities: list[Vulnerability] = field(default_factory=list)
     splits: dict[str, dict[tuple[str, str], dict[float, float]]] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)  # to be written beside the tables
     _parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
 
     def add(self, table: str, rows: Iterable[Sequence[object]] | pd.DataFrame) -> None:

@@ -5,6 +5,7 @@ import types
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from quakerisk.motions import Target
 from quakerisk.study.hazard_schema import HazardSection, SiteSection
 from quakerisk.tables.files import read_text
 
+_WIDEST_GAP, _AFTER_PGA = 5.0, 0.3  # a ratio of periods, and s
 _TARGET_STEP = 0.15  # in the logarithm of the period
 
 
@@ -58,8 +60,13 @@ class Hazard:
         return [self._computed[period] for period in periods]
 
     def covers(self, shortest: float, longest: float) -> bool:
-        periods = [max(own.imt.period, PGA_PERIOD) for own in self.curves if own.imt]
-        return bool(self.model) or (len(periods) > 1 and min(periods) <= shortest and max(periods) >= longest)
+        """A power law across a wide gap between periods would cut off the spectrum's peak."""
+        periods = sorted(own.imt.period for own in self.curves if own.imt)
+        gaps = (pair for pair in pairwise(periods) if pair[0] < longest and pair[1] > shortest)
+        close = all(high <= max(_WIDEST_GAP * low, _AFTER_PGA) for low, high in gaps)
+        return bool(self.model) or (
+            len(periods) > 1 and close and max(periods[0], PGA_PERIOD) <= shortest and periods[-1] >= longest
+        )
 
     def target(self, im: float, shortest: float, longest: float, kind: str) -> Target:
         """The uniform hazard spectrum through `im`, or the conditional mean spectrum, between two periods."""

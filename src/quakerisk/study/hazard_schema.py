@@ -80,7 +80,7 @@ class MotionsSection(Settings):
 
     records: Annotated[Annotated[File, VALUE] | Annotated[Simulation, TABLE], EITHER]
     """A folder of records, a table of motion, file_1 and file_2, or the settings of simulated motions."""
-    method: Literal["as-recorded", "scale", "match"] | None = None
+    method: Literal["as-recorded", "scale", "match", "incremental"] | None = None
     """How records become motions; by default, scale when there are levels."""
     levels: _Intensities | None = None
     """Intensities in g to scale or match to."""

@@ -17,9 +17,10 @@ from quakerisk.evacuation.simulation import place_people
 from quakerisk.hazard import HazardCurve
 from quakerisk.hazard.imt import IntensityMeasure
 from quakerisk.motions import Level
-from quakerisk.response import Stick, read_stick
+from quakerisk.response.collapse_file import Counts
 from quakerisk.response.demands import Demands
-from quakerisk.response.history import recorded_demands
+from quakerisk.response.opensees.model import OpenSeesModel
+from quakerisk.response.structure import Structure
 from quakerisk.risk import Vulnerability, read_vulnerability
 from quakerisk.study import components
 from quakerisk.study.consistency import inconsistencies
@@ -31,6 +32,7 @@ from quakerisk.study.motion_inputs import choose_motions, read_records
 from quakerisk.study.schema import EvacuationSection, Study, VulnerabilitySection
 from quakerisk.study.stages.evacuation import EVACUATION_OUTCOMES
 from quakerisk.study.stripes import read_stripe
+from quakerisk.study.structure_inputs import given_demands, own_period, read_counts, read_structure
 from quakerisk.tables.files import track_files
 
 T = TypeVar("T")
@@ -48,7 +50,8 @@ class Inputs:
     hazard: Hazard | None = None
     curve: HazardCurve | None = None
     levels: list[Level] = field(default_factory=list)
-    stick: Stick | None = None
+    structure: Structure | None = None
+    counts: Counts | None = None
     analyses: list[Demands] = field(default_factory=list)
     stripes: list[Stripe] = field(default_factory=list)
     scene: Scene | None = None
@@ -113,19 +116,21 @@ def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
 def _read_shaking(inputs: Inputs, read: _Reader) -> None:
     study, hazard = inputs.study, inputs.study.hazard
     if study.structure:
-        inputs.stick = read("structure.stick", read_stick, study.structure.stick, damping=study.structure.damping)
-    if inputs.stick and study.building.storeys not in (None, inputs.stick.storeys):
-        cause = f"the building has {study.building.storeys} storeys, but its structure has {inputs.stick.storeys}."
+        inputs.structure = read("structure", read_structure, study.structure)
+    if study.collapse_fragility:
+        inputs.counts = read("collapse_fragility", read_counts, study.collapse_fragility)
+    if inputs.structure and study.building.storeys not in (None, inputs.structure.storeys):
+        cause = f"the building has {study.building.storeys} storeys, but its structure has {inputs.structure.storeys}."
         read.add(InputError(cause, "Make the two agree.", place="building.storeys"))
     if hazard.imt is not None:
         inputs.imt = read("hazard.imt", IntensityMeasure.parse, hazard.imt)
-    elif inputs.stick:
-        inputs.imt = IntensityMeasure.at_period(float(inputs.stick.periods[0]))
+    elif inputs.structure and (period := read("hazard.imt", own_period, inputs.structure)):
+        inputs.imt = IntensityMeasure.at_period(period)
     elif hazard.sources and hazard.periods:
         inputs.imt = IntensityMeasure.parse(IntensityMeasure.named_for(hazard.periods[0]))
     if hazard.given and (inputs.imt or hazard.imt is None):
         inputs.hazard = read("hazard", read_hazard, hazard, inputs.imt)
-    if inputs.hazard and (study.motions or study.demands or study.vulnerability):
+    if inputs.hazard and (study.motions or study.demands or study.vulnerability or study.collapse_fragility):
         inputs.curve = read("hazard", getattr, inputs.hazard, "curve")
     if study.motions and (records := read("motions.records", read_records, study.motions, study.seed)) and inputs.imt:
         # Levels beyond the curve have no target, and a faulty hazard has been named already.
@@ -133,7 +138,15 @@ def _read_shaking(inputs: Inputs, read: _Reader) -> None:
         read("motions.levels", _within_hazard, inputs.curve, study.motions.levels or [])
         if len(read.found) == before and (inputs.curve or not hazard.given):
             inputs.levels = (
-                read("motions.levels", choose_motions, records, study.motions, inputs.imt, inputs.hazard, inputs.stick)
+                read(
+                    "motions.levels",
+                    choose_motions,
+                    records,
+                    study.motions,
+                    inputs.imt,
+                    inputs.hazard,
+                    inputs.structure,
+                )
                 or []
             )
             read("motions.records", _within_hazard, inputs.curve, [level.im for level in inputs.levels])
@@ -145,26 +158,39 @@ def _read_shaking(inputs: Inputs, read: _Reader) -> None:
 
 
 def _read_damage(inputs: Inputs, damage: DamageSection, library: Library, read: _Reader) -> None:
-    study, stick, plan = inputs.study, inputs.stick, inputs.scene.plan if inputs.scene else None
-    if plan and plan.components and stick:
-        inputs.components = read("damage.library", components.of_plan, plan, library, stick)
-    elif plan and stick and not damage.inventory:
+    study, structure, plan = inputs.study, inputs.structure, inputs.scene.plan if inputs.scene else None
+    if plan and plan.components and structure:
+        inputs.components = read("damage.library", components.of_plan, plan, library, structure)
+    elif plan and structure and not damage.inventory:
         remedy = "Add them to the plan, set inventory, or remove [damage]."
         read.add(plan.error(None, "the plan has no partition or ceiling for [damage] to act on.", remedy))
-    elif plan and stick:
+    elif plan and structure:
         warn("the plan has no partition or ceiling, so damage does nothing to the evacuation.")
     available = [stripe.analyses for stripe in inputs.stripes]
-    if stick:
-        available = [Demands(dict.fromkeys(recorded_demands(stick.storeys), np.zeros(1)), damage.derived)]
-    storeys, use = stick.storeys if stick else study.building.storeys, study.building.occupancy_class
+    if structure and study.structure:
+        inferred = damage.residual_drift and damage.residual_drift.yield_drift
+        given = (own for own in given_demands(study.structure, structure) if not (inferred and own.kind == "RID"))
+        available = [Demands(dict.fromkeys(given, np.zeros(1)), damage.derived)]
+    storeys, use = structure.storeys if structure else study.building.storeys, study.building.occupancy_class
     if not storeys:
         return
     repair = inputs.components.repair if inputs.components else None
     if damage.inventory:
         repair = read("damage.inventory", components.of_inventory, damage, library, storeys, use, available)
+    if repair and isinstance(structure, OpenSeesModel) and study.structure and not study.structure.fitted_stick:
+        repair = components.by_member(repair, structure.members)
     if repair:
         read("damage.library", components.check_prices, repair, library, damage)
-        inputs.losses = read("damage", loss_model, study, damage, repair, storeys, available)
+        inputs.losses = read(
+            "damage",
+            loss_model,
+            study,
+            damage,
+            repair,
+            storeys,
+            available,
+            bool(structure and structure.collapse_drift),
+        )
         components.warn_of_idle_rows(
             library,
             [

@@ -67,6 +67,8 @@ def _of_demands(model: LossModel, damage: DamageSection, available: Sequence[Dem
     if idle := sorted(set(damage.derived) - {demand.kind for demand in felt}):
         yield f"no component feels these derived demands: {listed(idle)}."
     for demands in available:
+        if given := [kind for kind in damage.derived if demands.of_kind(kind)]:
+            yield f"these derived demands were not used, since the analyses give them: {listed(given)}."
         if (top := max((demand.location for demand in demands.of_kind("PID")), default=0)) > model.storeys:
             yield f"the demands reach storey {top}, but the building is said to have {model.storeys}."
         for demand in (own for own in felt if own.angle is None and not is_intensity(own.kind)):

@@ -11,7 +11,7 @@ from quakerisk.consequences.repainting import is_painted
 from quakerisk.consequences.repair import RepairModel
 from quakerisk.consequences.settings import Inspection, Repainting, Uncertain
 from quakerisk.core.errors import InputError, Problems, listed, located, warn
-from quakerisk.damage.collapse import RepairLimit, read_collapse_counts
+from quakerisk.damage.collapse import RepairLimit
 from quakerisk.damage.fragility import LimitState
 from quakerisk.damage.severity import read_severities
 from quakerisk.response.demand_file import canonical_kind
@@ -25,12 +25,16 @@ _WEAKEST = 0.1  # g
 
 
 def loss_model(
-    study: Study, damage: DamageSection, repair: RepairModel, storeys: int, available: Sequence[Demands]
+    study: Study, damage: DamageSection, repair: RepairModel, storeys: int, available: Sequence[Demands], falls: bool
 ) -> LossModel:
+    """`falls` says that the structure's analyses can end in collapse."""
     replacement = _replacement(study.building, repair)
     repair = _in_todays_money(repair, damage, study.building, replacement)
     inspected = study.inspection or study.fatalities or study.downtime
     collapse = damage.collapse
+    falls = bool(falls or collapse or study.collapse_fragility)
+    if falls and repair.library_units.get("Cost") == OF_VALUE:
+        replacement["Cost"] = Uncertain(median=100.0)
     model = LossModel(
         repair,
         storeys,
@@ -38,7 +42,7 @@ def loss_model(
         replacement,
         collapse=_collapse(collapse, available) if collapse else None,
         collapse_demand=canonical_kind(collapse.demand or "") if collapse else "",
-        counts_collapses=bool(collapse and not (collapse.median or collapse.counts)),
+        counts_collapses=falls and not (collapse and collapse.median),
         repair_limit=_repair_limit(damage.residual_drift, available) if damage.residual_drift else None,
         total_loss=damage.total_loss,
         repainting=damage.repainting,
@@ -136,8 +140,6 @@ def _collapse(section: CollapseSection, available: Sequence[Demands]) -> LimitSt
             known_kinds(
                 {**section.limits, **({section.demand: section.median or 0.0} if section.demand else {})}, demands
             )
-    if section.counts:
-        return read_collapse_counts(section.counts, section.column, section.runs)
     if section.median and section.median > 30:
         raise InputError(f"a median of {section.median:g} is not in g.", "Convert it.", place="damage.collapse.median")
     if section.median and section.median < _WEAKEST and is_intensity(canonical_kind(section.demand or "SA")):

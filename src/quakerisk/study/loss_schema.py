@@ -38,7 +38,7 @@ class DemandsSection(Settings):
 
 
 class CollapseSection(Settings):
-    """Collapse. With no fragility, its chance is the share of each intensity's analyses that collapsed."""
+    """Collapse. With no fragility here or under [collapse_fragility], its chance is each level's share of collapses."""
 
     median: Positive | None = None
     """Of the fragility, in g, or in our unit for `demand`."""
@@ -46,12 +46,6 @@ class CollapseSection(Settings):
     """Of the fragility."""
     demand: str | None = None
     """The kind of demand whose largest value meets the fragility; by default, the intensity does."""
-    counts: File | None = None
-    """Table of im and collapses, to which the fragility is fitted."""
-    column: str = "collapses"
-    """That table's column of counts."""
-    runs: int | None = Field(default=None, ge=1)
-    """Analyses at each of its intensities, unless it has a runs column."""
     limits: dict[str, Positive] = Field(default_factory=dict)
     """An analysis that reaches one of these, such as { PID = 0.1 }, is a collapse."""
 
@@ -59,10 +53,6 @@ class CollapseSection(Settings):
     def _one_source(self) -> Self:
         if (self.median is None) != (self.dispersion is None) or (self.demand and not self.median):
             raise ValueError("a fragility needs both median and dispersion")
-        if self.counts and self.median:
-            raise ValueError("give either counts or a median, not both")
-        if not self.counts and self.model_fields_set & {"column", "runs"}:
-            raise ValueError("column and runs describe counts, which is not set")
         return self
 
 

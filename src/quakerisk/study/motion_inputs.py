@@ -16,7 +16,7 @@ from quakerisk.motions import (
     simulate_motions,
 )
 from quakerisk.motions.scaling import as_recorded
-from quakerisk.response import Stick
+from quakerisk.response.structure import Structure
 from quakerisk.study.hazard_inputs import Hazard
 from quakerisk.study.hazard_schema import MotionsSection
 
@@ -30,12 +30,24 @@ def read_records(section: MotionsSection, seed: int) -> list[Motion]:
 
 
 def choose_motions(
-    records: list[Motion], section: MotionsSection, imt: IntensityMeasure, hazard: Hazard | None, stick: Stick | None
+    records: list[Motion],
+    section: MotionsSection,
+    imt: IntensityMeasure,
+    hazard: Hazard | None,
+    structure: Structure | None,
 ) -> list[Level]:
     """Motions that are to be matched are still only scaled."""
     if not section.levels:
         return as_recorded(records, period=imt.period)
-    period = imt.period or (float(stick.periods[0]) if stick else 0.0)
+    if section.method == "incremental":
+        alone = section.model_copy(update={"method": "scale", "levels": section.levels[-1:], "max_factor": np.inf})
+        (top,) = choose_motions(records, alone, imt, hazard, structure)
+        return [Level(im, tuple(own.scaled(im / top.im) for own in top.motions)) for im in section.levels]
+    if section.method == "match" and not imt.period:
+        raise InputError(
+            "matching a spectrum would change the motions' PGA.", 'Set imt to Sa at a period, or method = "scale".'
+        )
+    period = imt.period or (structure.period if structure else 0.0)
     shortest, longest = (period * multiple for multiple in section.period_range)
     targets, epsilons = {}, {}
     if hazard and period and hazard.covers(shortest, longest):
@@ -44,7 +56,8 @@ def choose_motions(
         span = f" from {shortest:.3g} to {longest:.3g} s" if period else ", and a period: Sa as imt, or a structure"
         raise InputError(
             f"a target spectrum needs hazard at several periods{span}.",
-            "Give sources, or curves for those periods, under [hazard].",
+            "Give sources under [hazard], or curves for those periods, none over 5 times the one before. "
+            "PGA may stand before 0.3 s.",
         )
     if hazard and hazard.around and section.per_level:
         epsilons = {im: _epsilons(records, hazard.around, im) for im in targets}

@@ -62,8 +62,9 @@ def write_files(out: Path, texts: Mapping[str, str]) -> None:
             shutil.rmtree(staging, ignore_errors=True)
             raise
         shutil.rmtree(staging, ignore_errors=True)
-        with suppress(OSError):  # unless it still holds something
-            (out / "motions").rmdir()
+        for folder in {source.parent for source, _ in moves} - {out, staging}:
+            with suppress(OSError):  # unless it still holds something
+                folder.rmdir()
     except OSError as error:
         remedy = (
             "Close any of its files that are open, free some space, or choose another folder. Earlier results are kept."

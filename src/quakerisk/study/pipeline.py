@@ -3,17 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from quakerisk.damage.fragility import LimitState
+from quakerisk.response import CollapseFragility
+from quakerisk.response.collapse_file import Counts
+from quakerisk.response.demand_file import canonical_kind
 from quakerisk.study.findings import Findings
 from quakerisk.study.inputs import Inputs, occupants
 from quakerisk.study.runner import Runner
+from quakerisk.study.stages.analyses import Analyst, Shaking
+from quakerisk.study.stages.collapse import fit_cloud, run_collapse
 from quakerisk.study.stages.demands import list_analyses
 from quakerisk.study.stages.evacuation import run_evacuations
 from quakerisk.study.stages.hazard import run_hazard
 from quakerisk.study.stages.losses import Sampling, run_losses
 from quakerisk.study.stages.motions import list_motions, match_levels, motion_files
-from quakerisk.study.stages.response import Shaking, demands_by_level, run_response
+from quakerisk.study.stages.response import by_level, demands_of, run_response
 from quakerisk.study.stages.risk import run_risk
 from quakerisk.study.stages.scenario import run_scenario
+from quakerisk.study.stages.structure import check_stick, prepare_structure
 from quakerisk.study.stages.upgrades import run_upgrades
 from quakerisk.study.stripes import make_stripe
 
@@ -32,18 +41,17 @@ def exported_motions(inputs: Inputs) -> dict[str, str]:
 
 
 def run_stages(inputs: Inputs, runner: Runner) -> Findings:
-    study, components, findings = inputs.study, inputs.components, Findings()
+    study, findings = inputs.study, Findings()
     if inputs.hazard:
         run_hazard(study.hazard, inputs.hazard, inputs.intensities, runner, findings)
     list_motions(inputs.levels, findings)
     list_analyses(inputs.analyses, inputs.stripes, findings)
-    felt = components.repair.inventory.demands if components else []
-    limited = bool(study.damage and study.damage.collapse)
-    shakings = run_response(inputs.stick, inputs.levels, felt, limited, runner, findings) if inputs.stick else []
-    _run_losses(inputs, shakings, runner, findings)
+    shakings, between = _run_structure(inputs, runner, findings)
+    fragility = _run_collapse(inputs, shakings, between, findings)
+    _run_losses(inputs, shakings, fragility if study.collapse_fragility else None, runner, findings)
     if study.evacuation and inputs.scene:
         run_evacuations(
-            study.evacuation, inputs.scene, occupants(study), components, shakings, study.seed, runner, findings
+            study.evacuation, inputs.scene, occupants(study), inputs.components, shakings, study.seed, runner, findings
         )
     for vulnerability in inputs.vulnerabilities:
         findings.add_outcome(vulnerability, [0.0] * vulnerability.im.size)
@@ -55,16 +63,60 @@ def run_stages(inputs: Inputs, runner: Runner) -> Findings:
     return findings
 
 
-def _run_losses(inputs: Inputs, shakings: Sequence[Shaking], runner: Runner, findings: Findings) -> None:
+def _run_structure(inputs: Inputs, runner: Runner, findings: Findings) -> tuple[list[Shaking], list[Shaking]]:
+    study, section = inputs.study, inputs.study.structure
+    if not (section and inputs.structure):
+        return [], []
+    structure, collapse = (
+        prepare_structure(section, inputs.structure, runner, findings),
+        study.damage and study.damage.collapse,
+    )
+    if not study.motions:
+        return [], []
+    felt = inputs.components.repair.inventory.demands if inputs.components else []
+    limits = {canonical_kind(kind): limit for kind, limit in collapse.limits.items()} if collapse else {}
+    analyst = Analyst(structure, felt, limits, section.failures == "collapse", section.histories, runner)
+    if section.fitted_stick:
+        check_stick(analyst, inputs.structure, inputs.levels, section.checks, findings)
+    shakings, between = run_response(
+        analyst, inputs.levels, study.motions.method == "incremental", bool(collapse or inputs.counts), findings
+    )
+    if not study.motions.levels:
+        fit_cloud(shakings, findings)
+    return shakings, between
+
+
+def _run_collapse(
+    inputs: Inputs, shakings: Sequence[Shaking], between: Sequence[Shaking], findings: Findings
+) -> CollapseFragility | None:
+    rows = [(im, sum(own.collapsed for own in runs), len(runs)) for im, runs in by_level(shakings).items()]
+    rows += [
+        (own.im, len(runs) - len(own.analyses), len(runs))
+        for own, runs in zip(inputs.stripes, inputs.analyses, strict=True)
+    ]
+    counts, motions = inputs.counts or Counts(*np.reshape(rows, (-1, 3)).T), inputs.study.motions
+    rising = [*shakings, *between] if motions and motions.method == "incremental" and not inputs.counts else []
+    return run_collapse(inputs.study.collapse_fragility, counts, rising, inputs.curve, findings)
+
+
+def _run_losses(
+    inputs: Inputs, shakings: Sequence[Shaking], fit: CollapseFragility | None, runner: Runner, findings: Findings
+) -> None:
     study, damage = inputs.study, inputs.study.damage
     if not (damage and inputs.losses):
         return
+    models = [inputs.losses, *inputs.upgrades]
+    if fit:
+        models = [
+            replace(own, collapse=LimitState(fit.median, fit.dispersion), counts_collapses=False) for own in models
+        ]
     stripes, counts = inputs.stripes, [damage.realizations] * len(inputs.stripes)
-    if shakings:
-        by_level = demands_by_level(shakings)
-        stripes = [make_stripe(im, demands, damage) for im, demands in by_level.items()]
-        counts = [damage.realizations * len(demands) for demands in by_level.values()]
+    if levels := by_level(shakings):
+        stripes = [
+            make_stripe(im, demands_of(runs), damage, [own.collapsed for own in runs]) for im, runs in levels.items()
+        ]
+        counts = [damage.realizations * len(runs) for runs in levels.values()]
     sampling = Sampling(stripes, counts, study.seed)
-    losses = run_losses(inputs.losses, sampling, runner, findings)
+    losses = run_losses(models[0], sampling, runner, findings)
     if inputs.upgrades and inputs.curve:
-        run_upgrades(study, inputs.curve, inputs.losses, losses, inputs.upgrades, sampling, runner, findings)
+        run_upgrades(study, inputs.curve, models[0], losses, models[1:], sampling, runner, findings)

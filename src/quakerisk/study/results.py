@@ -40,8 +40,10 @@ _TEXT = (
     "exposure",
     "design",
     "source",
+    "detail",
+    "member",
 )
-_OWN_FILE = re.compile(r"(motions/)?\w[\w.+-]*")
+_OWN_FILE = re.compile(r"((motions|histories)/)?\w[\w.+-]*")
 _FORMULA = r"^(?='*[=+@-].)"  # a spreadsheet would run such a cell, so it is written after an apostrophe
 
 

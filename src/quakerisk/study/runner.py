@@ -28,8 +28,15 @@ class Runner:
         yield
         self.seconds[stage] = self.seconds.get(stage, 0.0) + time.perf_counter() - start
 
-    def map(self, stage: str, function: Callable[..., T], kind: type[T], tasks: Sequence[tuple[Any, ...]]) -> list[T]:
-        """`function(*task)` for each task, in order. It returns `kind`, a dataclass of arrays."""
+    def map(
+        self,
+        stage: str,
+        function: Callable[..., T],
+        kind: type[T],
+        tasks: Sequence[tuple[Any, ...]],
+        keep: Callable[[T], bool] = bool,
+    ) -> list[T]:
+        """`function(*task)` for each task, in order. It returns `kind`, a dataclass of arrays, cached if `keep`."""
         results: dict[int, T] = {}
         pending: dict[Future[T], tuple[int, str]] = {}
         with self.timed(stage):
@@ -44,7 +51,7 @@ class Runner:
             for future in as_completed(pending):
                 index, key = pending[future]
                 results[index] = future.result()
-                if self.cache:
+                if self.cache and keep(results[index]):
                     self.cache.save(key, results[index])
                 self.progress(stage, len(results), len(tasks))
         return [results[index] for index in range(len(tasks))]

@@ -11,6 +11,7 @@ from quakerisk.risk.annual import OCCUPIED_FRACTION
 from quakerisk.study.fields import DISTINCT, File
 from quakerisk.study.hazard_schema import HazardSection, MotionsSection
 from quakerisk.study.loss_schema import DamageSection, DemandsSection, UpgradeSection
+from quakerisk.study.structure_schema import CollapseFragilitySection, StructureSection
 
 FORMAT = 1
 _Years = Annotated[float, Field(gt=0, le=1000)]
@@ -43,17 +44,6 @@ class BuildingSection(Settings):
     """The name of the unit of all costs; by default, the library's."""
     occupancy_class: str = ""
     """The building's use, such as COM4, by which Hazus prices its repair."""
-
-
-class StructureSection(Settings):
-    """The structural model."""
-
-    stick: File
-    """Table of storey, height, mass, stiffness, yield_force and hardening, with units."""
-    hysteresis: Literal["bilinear"] = "bilinear"
-    """The storeys' force-drift rule, with kinematic hardening."""
-    damping: float = Field(default=0.05, ge=0, lt=1)
-    """Rayleigh damping ratio of modes 1 and 3, on the initial stiffness."""
 
 
 class VulnerabilitySection(Settings):
@@ -117,6 +107,7 @@ class Study(Settings):
     motions: MotionsSection | None = None
     structure: StructureSection | None = None
     demands: list[DemandsSection] = Field(default_factory=list)
+    collapse_fragility: CollapseFragilitySection | None = None
     damage: DamageSection | None = None
     inspection: Inspection | None = None
     fatalities: Fatalities | None = None

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from quakerisk.consequences.loss_model import Stripe
 from quakerisk.core.errors import InputError, located, suggest, warn
@@ -28,10 +29,10 @@ def known_kinds(limits: Mapping[str, float], demands: Demands) -> dict[str, floa
     return {canonical_kind(name): limit for name, limit in limits.items()}
 
 
-def make_stripe(im: float, analyses: Demands, damage: DamageSection | None) -> Stripe:
-    """An analysis collapsed if it reaches a limit, or if it has a demand that is not a finite number."""
+def make_stripe(im: float, analyses: Demands, damage: DamageSection | None, known: ArrayLike = False) -> Stripe:
+    """An analysis collapsed if that is `known`, if it reaches a limit, or if a demand is not a finite number."""
     collapse = damage.collapse if damage else None
-    failed = np.asarray(~np.isfinite(list(analyses.columns.values())).all(axis=0))
+    failed = np.asarray(~np.isfinite(list(analyses.columns.values())).all(axis=0) & ~np.asarray(known))
     if failed.any() and not collapse:
         cause = f"analysis {int(np.argmax(failed)) + 1} has a demand that is empty or not finite."
         raise InputError(cause, "Fill it in; or add [damage.collapse], and such analyses count as collapses.")
@@ -40,12 +41,9 @@ def make_stripe(im: float, analyses: Demands, damage: DamageSection | None) -> S
             f"at {im:g} g, {failed.sum()} of {failed.size} analyses have empty or infinite demands, "
             "and are taken as collapsed runs."
         )
+    failed |= np.asarray(known)
     for kind, limit in known_kinds(collapse.limits if collapse else {}, analyses).items():
         failed |= analyses.largest(kind) >= limit
-    if failed.all() and collapse and (collapse.median or collapse.counts):
-        warn(
-            f"at {im:g} g every analysis collapsed, so collapse is taken as certain there, whatever the fragility says."
-        )
     return Stripe(
         im, Demands(analyses.rows(~failed).columns, damage.derived if damage else {}), collapsed=float(failed.mean())
     )

@@ -113,17 +113,46 @@ def read_table(
     pattern: str | None = None,
     first_column: str = "",
     example: str = "",
+    header: tuple[Sequence[str], str] | None = None,
 ) -> Table:
     """Read a table that has the `required` columns. One that is not required, optional or of `pattern` is reported.
 
     A first column with no name, as pandas writes its index, is `first_column`. `example` is a header to suggest.
+    For a file that has none, `header` names its first columns, and gives the stem of the others' numbered names.
     """
     wanted = {column_key(name) for name in required}
     known = wanted | {column_key(name) for name in optional}
-    delimiter, header, rows = _find_header(path, example or ", ".join(required), known, pattern, aliases or {})
+    found = (
+        _with_header(path, *header)
+        if header
+        else _find_header(path, example or ", ".join(required), known, pattern, aliases or {})
+    )
+    return _table(path, *found, required, known, aliases or {}, pattern, first_column)
+
+
+def _with_header(path: Path, names: Sequence[str], stem: str) -> tuple[str, Row, list[Row]]:
+    def numeric(reading: tuple[str, list[Row]]) -> int:
+        return sum(1 if is_number(cell) else -2 for row in reading[1][:_HEADER_WITHIN] for cell in row.cells if cell)
+
+    delimiter, rows = max(readings(path), key=numeric)
+    width = max((at + 1 for row in rows for at, cell in enumerate(row.cells) if cell), default=0)
+    return delimiter, Row(0, [*names, *(f"{stem}_{number + 1}" for number in range(width - len(names)))]), rows
+
+
+def _table(
+    path: Path,
+    delimiter: str,
+    header: Row,
+    rows: list[Row],
+    required: Sequence[str],
+    known: set[str],
+    aliases: Mapping[str, str],
+    pattern: str | None,
+    first_column: str,
+) -> Table:
     if not header.cells[0] and column_key(first_column) not in (_label(cell, {})[0] for cell in header.cells):
         header.cells[0] = first_column
-    labels = [_label(cell, aliases or {}) for cell in header.cells]
+    labels = [_label(cell, aliases) for cell in header.cells]
     stated = [unit for _, unit in labels]
     if rows and _is_units_row(rows[0]):
         second = [re.sub(r"^units?$", "", cell.strip("[]() "), flags=re.I) for cell in rows.pop(0).cells]

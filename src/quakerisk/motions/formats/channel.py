@@ -24,6 +24,7 @@ class Channel:
     recording: str = ""
     corrected: bool = True
     magnitude: float = math.nan
+    simulated: bool = False
 
     @property
     def vertical(self) -> bool:

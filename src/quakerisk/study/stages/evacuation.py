@@ -18,7 +18,7 @@ from quakerisk.response.envelopes import Envelopes
 from quakerisk.study.findings import Findings
 from quakerisk.study.runner import Runner
 from quakerisk.study.schema import EvacuationSection
-from quakerisk.study.stages.response import Shaking
+from quakerisk.study.stages.analyses import Shaking
 
 EVACUATION_OUTCOMES = tuple(map(named_outcome, ("evacuation_time", "injured", "panicked", "trapped")))
 _PEOPLE_A_TASK = 1000  # over its runs
@@ -58,6 +58,12 @@ def run_evacuations(
     cases = [(s.im, s.motion, (components, s.envelopes) if components else None) for s in shakings] or [
         (0.0, "drill", None)
     ]
+    if fallen := sum(shaking.collapsed for shaking in shakings):
+        warn(
+            f"the building collapses under {fallen} of the motions, "
+            "but nobody is hurt or stopped by that in the evacuation. "
+            "Its times and injuries are too low there; [fatalities] counts the deaths."
+        )
     size = max(1, _PEOPLE_A_TASK // max(people, 1))
     starts = range(0, section.runs, size)
     tasks = []

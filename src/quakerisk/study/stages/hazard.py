@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.errors import InputError, located
+from quakerisk.core.errors import InputError, located, warn
 from quakerisk.hazard import HazardCurve, HazardModel, Site, SiteHazard
 from quakerisk.hazard.imt import IntensityMeasure
 from quakerisk.hazard.psha import LEVELS, HazardCurves
@@ -58,6 +58,7 @@ def _uniform_hazard(
         except InputError:
             if "return_periods" in section.model_fields_set:
                 raise
+            warn(f"a curve never reaches a return period of {years:g} years, so uhs.csv leaves that out for its site.")
 
 
 def _from_sources(

@@ -90,6 +90,15 @@ def run_losses(model: LossModel, sampling: Sampling, runner: Runner, findings: F
 
 def _check_collapses(model: LossModel, stripe: Stripe, losses: Losses) -> None:
     chance = losses.by_state[-1, COLLAPSED] / losses.samples.shape[1]
+    if (
+        model.collapse
+        and not len(stripe.analyses)
+        and (model.collapse_demand or model.collapse.probability(np.array(stripe.im)) < 1 - _CONTRADICTION)
+    ):
+        warn(
+            f"at {stripe.im:g} g every analysis collapsed, so collapse is taken as certain there, "
+            "whatever the fragility says."
+        )
     if model.collapse and stripe.collapsed > chance + _CONTRADICTION:
         warn(
             f"at {stripe.im:.3g} g, {stripe.collapsed:.0%} of the analyses collapsed, but the fragility, "

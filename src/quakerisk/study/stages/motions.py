@@ -10,7 +10,7 @@ import pandas as pd
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import listed, warn
 from quakerisk.motions import Accelerogram, Level, Motion, Target, match_spectrum, significant_duration
-from quakerisk.motions.formats.at2 import at2_text
+from quakerisk.motions.formats.at2 import SIMULATED, at2_text
 from quakerisk.motions.matching import TOLERANCE
 from quakerisk.study.findings import Findings
 from quakerisk.study.runner import Runner
@@ -84,15 +84,15 @@ def motion_files(levels: Sequence[Level], method: str) -> dict[str, str]:
     for number, (level, motion) in enumerate(cases, 1):
         name = f"{number:03d}-{level.im:g}g-{re.sub(r'[^A-Za-z0-9_.-]+', '_', motion.name)[:60]}"
         origin = (
-            f"{'SIMULATED' if motion.simulated else 'RECORDED'} MOTION, {method.upper()} BY QUAKERISK TO {level.im:g} G"
+            f"{SIMULATED if motion.simulated else 'RECORDED MOTION'}, {method.upper()} BY QUAKERISK TO {level.im:g} G"
         )
         for direction, values in enumerate(motion.accelerations(), 1):
             files[f"motions/{name}-{direction}.AT2"] = at2_text(
                 Accelerogram(values, motion.time_step), origin, name, str(direction)
             )
-        rows.append((name, f"{name}-1.AT2", f"{name}-2.AT2"))
+        rows.append((name, f"{name}-1.AT2", f"{name}-2.AT2", motion.magnitude, motion.distance))
     return files | {
-        "motions/pairs.csv": pd.DataFrame(rows, columns=["motion", "file_1", "file_2"]).to_csv(
+        "motions/pairs.csv": pd.DataFrame(rows, columns=["motion", "file_1", "file_2", "magnitude", "distance"]).to_csv(
             index=False, lineterminator="\n"
         )
     }

@@ -1,0 +1,1 @@
+"""A reinforced concrete moment frame, from its dimensions and bars to an OpenSees model."""
