@@ -127,6 +127,26 @@ def loss_study(folder, *, drifts=(0.015,), inventory="wall,ea,all,1,5,5\n", more
     return folder / "study.toml"
 
 
+FRAME = {
+    "bays": [[6], [6]],
+    "heights": [3.5, 3.2],
+    "masses": [50, 40],
+    "concrete": 30,
+    "steel": 460,
+    "columns": [{"size": [0.4, 0.45], "bars": [3, 3], "bar_diameter": 20, "hoop_spacing": 0.15}],
+    "beams": [{"size": [0.3, 0.5], "bars": [4, 2], "bar_diameter": 20, "hoop_spacing": 0.15}],
+}
+SCRIPT = """import openseespy.opensees as ops
+ops.model("basic", "-ndm", 1, "-ndf", 1)
+ops.node(0, 0.0)
+ops.fix(0, 1)
+ops.uniaxialMaterial("Steel01", 1, 600.0, 40000.0, 0.05)
+for floor in (1, 2):
+    ops.node(floor, 0.0, "-mass", 100.0)
+    ops.element("zeroLength", floor, floor - 1, floor, "-mat", 1, "-dir", 1, "-doRayleigh", 1)
+"""
+
+
 def means(results):
     """Each outcome's mean at the highest level."""
     return results["outcomes"].groupby("outcome")["mean"].last()

@@ -1,6 +1,7 @@
 import os
 import shutil
 import sys
+from importlib import util
 from pathlib import Path
 
 import pytest
@@ -51,11 +52,21 @@ def command(monkeypatch, capsys):
 
 
 @pytest.fixture(scope="session")
+def ops():
+    """OpenSeesPy in this process, as a reference. A test that needs it in a worker asks for it too."""
+    from quakerisk.response.opensees.library import import_opensees
+
+    if not util.find_spec("openseespy"):
+        (pytest.fail if os.environ.get("QUAKERISK_REQUIRE_ALL") else pytest.skip)("OpenSeesPy is not installed")
+    return import_opensees()
+
+
+@pytest.fixture(scope="session")
 def browser():
     from playwright.sync_api import sync_playwright
 
     found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not found:
-        (pytest.fail if os.environ.get("QUAKERISK_REQUIRE_BROWSER") else pytest.skip)("Chromium is not on the PATH")
+        (pytest.fail if os.environ.get("QUAKERISK_REQUIRE_ALL") else pytest.skip)("Chromium is not on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=found)

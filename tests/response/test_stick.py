@@ -4,7 +4,8 @@ from builders import STOREYS, motion, noise
 from scipy import signal
 
 from quakerisk import InputError, InputWarning
-from quakerisk.response import Stick, read_stick, shake
+from quakerisk.motions import response_spectrum
+from quakerisk.response import RegularBuilding, Stick, read_stick, shake
 from quakerisk.response.demands import Demand
 from quakerisk.response.envelopes import Envelopes
 
@@ -77,3 +78,63 @@ def test_a_threshold_is_reached_when_the_history_first_passes_it():
 def test_a_wrong_storey_is_refused(write, old, new, message):
     with pytest.raises(InputError, match=message):
         read_stick(write("s.csv", STOREYS.replace(old, new)))
+
+
+def test_p_delta_takes_weight_over_height_from_the_stiffness():
+    stick = Stick([3], [1e5], [4e6], [1e6], [0], p_delta=True)
+    assert stick.periods == pytest.approx([2 * np.pi / np.sqrt(40 - G / 3)])
+
+
+def test_a_yielded_storey_under_p_delta_falls_and_gives_no_peaks():
+    response = shake(Stick([3], [1e5], [4e7], [1e5], [0], p_delta=True), motion(np.full(300, 0.2), np.zeros(300)))
+    assert (response.status, abs(response.drift[0, 0, -1])) == ("collapsed", pytest.approx(0.1, rel=0.05))
+    assert np.isnan(list(response.peaks().values())).all()
+
+
+def test_residual_drift_is_the_peak_less_the_elastic_part():
+    ground = 0.6 * np.sin(np.linspace(0, np.pi, 60))
+    peaks = shake(uniform(1, strength=1e5 * G * 0.4, hardening=0.0), motion(ground)).peaks()
+    assert peaks["RID-1-1"] == pytest.approx(peaks["PID-1-1"] - 1e5 * G * 0.4 / 4e7 / 3, rel=0.01)
+
+
+def test_each_direction_has_its_own_springs(write):
+    rows = "storey,direction,height [m],mass [t],stiffness [kN/m],yield_force [kN],hardening\n"
+    rows += "1,2,3,100,10000,300,0.05\n1,1,3,100,40000,600,0.05\n"
+    both = shake(read_stick(write("s.csv", rows)), motion(noise(1, peak=1))).peaks()
+    for direction, own in ((1, uniform(1, 4e7, 6e5)), (2, uniform(1, 1e7, 3e5))):
+        assert both[f"PID-1-{direction}"] == pytest.approx(
+            shake(own, motion(noise(1, peak=1))).peaks()["PID-1-1"], rel=0.005
+        )
+
+
+def test_a_stiff_building_on_linear_isolators_is_one_oscillator_and_hardly_drifts(write):
+    stiffness, record = 200 * (2 * np.pi / 2) ** 2, motion(noise(3))
+    table = STOREYS.replace("40000,600", "4e6,6000") + f"0,0,100,{stiffness},100,1\n"
+    peaks = shake(read_stick(write("s.csv", table), isolator_damping=0.1), record).peaks()
+    sa = response_spectrum(record.components[0], 2, damping=0.1)[0]
+    assert peaks["PISD-0-1"] == pytest.approx(sa * G / np.pi**2, rel=0.005)
+    assert peaks["PID-1-1"] == pytest.approx(peaks["PFA-1-1"] * G * 1e5 / 4e9 / 3, rel=0.01)
+    assert (peaks["PGA-0-1"], "PID-2-1" in peaks) == (pytest.approx(0.3), False)
+
+
+@pytest.mark.parametrize("p_delta", [False, True])
+def test_a_few_numbers_give_their_periods_and_strength(p_delta):
+    stick = RegularBuilding(storeys=7, period=[0.9, 1.3], strength=0.15).stick(p_delta=p_delta)
+    assert (*stick.modal_periods[:, 0], stick.strength) == pytest.approx((0.9, 1.3, 0.15))
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "rule", "message"),
+    [
+        ("cap_drift", 0.03, "bilinear", "a bilinear spring has no"),
+        ("cap_drift", 0.03, "peak-oriented", "go together"),
+        ("cap_drift", 3, "peak-oriented", "out of range"),
+        ("direction", 1, "bilinear", "once for each direction"),
+    ],
+)
+def test_a_column_that_cannot_apply_is_refused(write, column, value, rule, message):
+    with pytest.raises(InputError, match=message):
+        read_stick(
+            write("s.csv", STOREYS.replace("hardening", f"hardening,{column}").replace("0.05", f"0.05,{value}")),
+            hysteresis=rule,
+        )

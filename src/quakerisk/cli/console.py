@@ -2,8 +2,11 @@
 
 import io
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+
+_QUIET = 15.0  # s between two lines of a log
 
 
 def tolerate_any_text() -> None:
@@ -38,9 +41,9 @@ def compilation_notice() -> Iterator[None]:
 
 @contextmanager
 def progress_display() -> Iterator[Callable[[str, int, int], None]]:
-    """Bars in a terminal; in a log, a line at each quarter of a stage."""
+    """Bars in a terminal; in a log, a line at each stage's ends, and now and then between."""
     if not sys.stderr.isatty():
-        yield _log_progress
+        yield _ProgressLog()
         return
     from rich.console import Console
     from rich.progress import Progress, TaskID
@@ -56,7 +59,10 @@ def progress_display() -> Iterator[Callable[[str, int, int], None]]:
         yield show
 
 
-def _log_progress(stage: str, done: int, total: int) -> None:
-    steps = 4 if total >= 100 else 1
-    if done == 0 or steps * done // total > steps * (done - 1) // total:
-        say(f"{stage}: {done} of {total} tasks")
+class _ProgressLog:
+    _last = 0.0
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        if done in (0, total) or time.monotonic() > self._last + _QUIET:
+            say(f"{stage}: {done} of {total} tasks")
+            self._last = time.monotonic()

@@ -95,8 +95,11 @@ def fit_capacities(stood: Floats, fell: Floats, counts: Floats, confidence: floa
         logarithm = log_ndtr(end) + np.log1p(-np.exp(np.minimum(log_ndtr(start) - log_ndtr(end), -1e-15)))
         return np.asarray(-logarithm @ counts)
 
+    def objective(fit: np.ndarray) -> float:
+        return float(misfit(fit))
+
     best = minimize(
-        lambda fit: float(misfit(np.asarray(fit))),
+        objective,
         np.array([0.1, 2.0], dtype=np.float64),
         method="Nelder-Mead",
         tol=1e-9,

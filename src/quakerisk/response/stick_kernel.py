@@ -9,6 +9,9 @@ from quakerisk.core.arrays import Floats
 from quakerisk.core.kernel import inlined, kernel
 from quakerisk.response.hysteresis_kernel import DEFORMATION, deform, reset
 
+RECENT, _WRAP = 8, 7
+_NEAR = 0.85  # of the peak so far
+
 
 class System(NamedTuple):
     """The storeys' properties, and the LDL factors of mass + step/2 × damping."""
@@ -30,11 +33,12 @@ class State(NamedTuple):
     displacement: Floats
     velocity: Floats
     acceleration: Floats
+    recent: Floats  # absolute accelerations at the last RECENT sub-steps, in a ring
 
 
 @inlined
 def _advance(system: System, state: State, ground: float) -> None:
-    u, v, a = state
+    u, v, a, _ = state
     step, storeys = system.step, u.size
     for i in range(storeys):
         v[i] += 0.5 * step * a[i]
@@ -57,13 +61,35 @@ def _advance(system: System, state: State, ground: float) -> None:
 
 
 @kernel
+def _crest(recent: Floats, latest: int) -> float:
+    """The largest size between the middle two of six values.
+
+    A floor's acceleration peaks in a corner when a storey yields, which samples would miss in proportion to their step.
+    So the curves from both sides, with the lesser of their curvatures, are continued until they meet.
+    """
+    sign = 1.0 if recent[(latest - 3) & _WRAP] > 0 else -1.0
+    a, b, c = (
+        sign * recent[(latest - 5) & _WRAP],
+        sign * recent[(latest - 4) & _WRAP],
+        sign * recent[(latest - 3) & _WRAP],
+    )
+    d, e, f = sign * recent[(latest - 2) & _WRAP], sign * recent[(latest - 1) & _WRAP], sign * recent[latest & _WRAP]
+    curvature = min(max(a - 2 * b + c, d - 2 * e + f), 0.0)
+    rising, falling = c - b + curvature, e - d - curvature
+    meeting = min(max((d - falling - c) / (rising - falling), 0.0), 1.0) if rising > falling else 0.5
+    between = min(c + rising * meeting, d + falling * (meeting - 1)) + curvature * meeting * (meeting - 1) / 2
+    return float(sign * max(between, c))
+
+
+@kernel
 def integrate(
     system: System, state: State, ground: Floats, substeps: int, deformations: Floats, floors: Floats, peaks: Floats
 ) -> int:
     """Fill the histories of deformation and absolute acceleration, and the `peaks` of both over every sub-step.
 
-    The histories may hold a whole number of samples for each step of the record, which must divide `substeps`. Return
-    the sample at which the building collapses, or 0.
+    The histories may hold a whole number of samples for each step of the record, which must divide `substeps`. The last
+    two rows of `peaks` are each floor's crest, with its sign, and the sample nearest to it. Return the sample at which
+    the building collapses, or 0.
     """
     storeys = system.mass.size
     stride = substeps * (ground.size - 1) // (deformations.shape[1] - 1)
@@ -71,15 +97,19 @@ def integrate(
         reset(system.springs[i])
         state.acceleration[i] = -ground[0]
     floors[0, 0] = ground[0]
-    column, until_stored = 0, stride
+    column, until_stored, count = 0, stride, 0
     for sample in range(ground.size - 1):
         slope = (ground[sample + 1] - ground[sample]) / substeps
         for substep in range(1, substeps + 1):
-            now = ground[sample] + slope * substep
+            now, count = ground[sample] + slope * substep, count + 1
             _advance(system, state, now)
             for i in range(storeys):
                 peaks[0, i] = max(peaks[0, i], abs(system.springs[i, DEFORMATION]))
-                peaks[1, i] = max(peaks[1, i], abs(state.acceleration[i] + now))
+                state.recent[i, count & _WRAP] = state.acceleration[i] + now
+                if abs(state.recent[i, (count - 3) & _WRAP]) > _NEAR * peaks[1, i]:
+                    crest = _crest(state.recent[i], count)
+                    if abs(crest) > peaks[1, i]:
+                        peaks[1, i], peaks[2, i], peaks[3, i] = abs(crest), crest, (count - 2.5) / stride
             until_stored -= 1
             if until_stored == 0:
                 column, until_stored, fallen = column + 1, stride, False

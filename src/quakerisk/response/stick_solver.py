@@ -11,10 +11,10 @@ from quakerisk.motions import Motion
 from quakerisk.motions.processing import integral
 from quakerisk.response.history import Response, free_vibration
 from quakerisk.response.stick import ISOLATION, Stick, bands
-from quakerisk.response.stick_kernel import State, System, integrate
+from quakerisk.response.stick_kernel import RECENT, State, System, integrate
 
 TOLERANCE = 0.005  # on every peak, relative
-_STEPS_IN_FIRST_PERIOD = 60
+_STEPS_IN_FIRST_PERIOD = 120
 _STEPS_IN_LAST_PERIOD = 5  # central differences are stable above π
 _MOST_HALVINGS = 7
 _MOST_STORED = 2e7  # values in the histories
@@ -30,7 +30,8 @@ class _Solution(NamedTuple):
 def shake_stick(stick: Stick, motion: Motion) -> Response:
     """The response in both directions, which do not interact.
 
-    The histories are sampled more finely than the record where that is needed to hold their peaks.
+    The histories are sampled more finely than the record where that is needed to hold the peak drifts. A floor's peak
+    acceleration takes the place of the sample nearest to it.
     """
     rest = free_vibration(stick.periods[0])
     ground = GRAVITY * motion.accelerations(rest=rest)
@@ -40,8 +41,7 @@ def shake_stick(stick: Stick, motion: Motion) -> Response:
     for _ in range(_MOST_HALVINGS):
         substeps, samples, coarser = 2 * substeps, samples * (1 + finer), solution
         solution = _solve(stick, ground, motion.time_step, substeps, samples)
-        stored = np.stack([_largest(solution.deformations), _largest(solution.floors[:, 1:])], axis=1)
-        missed = _difference(stored, solution.peaks)
+        missed = _difference(_largest(solution.deformations), solution.peaks[:, 0])
         error = (
             0.0 if solution.collapsed and coarser.collapsed else max(_difference(coarser.peaks, solution.peaks), missed)
         )
@@ -80,12 +80,12 @@ def _solve(stick: Stick, ground: Floats, time_step: float, substeps: int, sample
     deformations, floors, peaks = (
         np.zeros((2, count, length)),
         np.zeros((2, count + 1, length)),
-        np.zeros((2, 2, count)),
+        np.zeros((2, 4, count)),
     )
     ends = [
         integrate(
             _system(stick, d, time_step / substeps),
-            State(*np.zeros((3, count))),
+            State(np.zeros(count), np.zeros(count), np.zeros(count), np.zeros((count, RECENT))),
             ground[d],
             substeps,
             deformations[d],
@@ -95,7 +95,9 @@ def _solve(stick: Stick, ground: Floats, time_step: float, substeps: int, sample
         for d in range(2)
     ]
     end = min(filter(None, ends), default=length) + 1
-    return _Solution(deformations[:, :, :end], floors[:, :, :end], peaks, any(ends))
+    for direction, floor in np.ndindex(2, count):
+        floors[direction, floor + 1, round(peaks[direction, 3, floor])] = peaks[direction, 2, floor]
+    return _Solution(deformations[:, :, :end], floors[:, :, :end], peaks[:, :2], any(ends))
 
 
 def _system(stick: Stick, direction: int, step: float) -> System:

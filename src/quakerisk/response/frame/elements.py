@@ -11,7 +11,7 @@ from quakerisk.response.frame.grid import Member
 from quakerisk.response.frame.sections import MPA, RULES, STEEL_MODULUS, Section
 from quakerisk.response.opensees.model import Hinge
 
-_CORE_LAYERS = {"column": (8, 8), "beam": (14, 1)}
+_CORE_LAYERS = {"column": (10, 10), "beam": (14, 1)}
 # A rigid floor would stop a cracked beam from lengthening, and so make it stronger than it is.
 _RELEASED = 1e-4
 _STIFFER = 10  # a lumped hinge than its member, which is stiffened to make up for it (Ibarra and Krawinkler 2005)

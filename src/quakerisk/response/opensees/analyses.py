@@ -21,17 +21,22 @@ class _Stepper:
         self._usual, *self._rescues = ALGORITHMS[kind]
         self._building, self._attempt, self.retries = building, attempt, 0
 
-    def advance(self, size: float, depth: int = 0) -> bool:
+    def _succeeds(self, size: float) -> bool:
         self._building.pulse()
-        if not self._attempt(size):
+        if failed := self._attempt(size):
+            # OpenSees does not wind its constraint handler back. Tied nodes would part, and every later step be wrong.
+            self._building.ops.domainChange()
+        return not failed
+
+    def advance(self, size: float, depth: int = 0) -> bool:
+        if self._succeeds(size):
             return True
         self.retries += not depth
         for algorithm, iterations in (*self._rescues, *[_LAST_RESCUE] * (depth == _DEEPEST)):
             self._building.use(algorithm, iterations)
-            failed = self._attempt(size)
+            rescued = self._succeeds(size)
             self._building.use(*self._usual)
-            self._building.pulse()
-            if not failed:
+            if rescued:
                 return True
         return depth < _DEEPEST and all(self.advance(size / _PARTS, depth + 1) for _ in range(_PARTS))
 

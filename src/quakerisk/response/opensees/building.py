@@ -16,7 +16,7 @@ from quakerisk.response.opensees.script_runner import run_script
 _NEWTON, _KRYLOV, _SEARCH = (("Newton",), 20), (("KrylovNewton",), 20), (("NewtonLineSearch",), 15)
 ALGORITHMS = {"Transient": (_KRYLOV, _NEWTON, _SEARCH), "Static": (_NEWTON, _SEARCH)}  # in turn, with their iterations
 _TOLERANCE = 1e-7  # m, on a correction to the displacements
-_UNBALANCE = 1e-3  # of the weight
+_UNBALANCE = 1e-4  # of the weight
 _GRAVITY_STEPS, _MOST_MODES = 10, 6
 _LEANING = 0.002  # drift under gravity
 _SMALL = 600  # equations, up to which a band solver is the fastest
