@@ -54,7 +54,7 @@ def test_an_example_never_replaces_the_users_edits(command, write, tmp_path):
         (["run", "study.toml", "--workers", "0"], "--workers"),
         (["run", "study.toml", "--out", "curve.csv"], "this is a file"),
         (["records", "curve.csv"], "no unit"),
-        (["example", "santiago"], "Did you mean santiago-office"),
+        (["example", "santiago-ofice"], "Did you mean santiago-office"),
     ],
 )
 def test_bad_input_gives_status_two_and_a_message(command, tmp_path, monkeypatch, arguments, message):

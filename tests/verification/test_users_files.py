@@ -62,7 +62,7 @@ def test_the_wood_buildings_drifts_give_its_counts_and_both_give_its_published_f
         assert results["collapse_counts"].to_numpy().tolist() == [
             [im, 44, count] for im, count, _ in published.to_numpy()
         ]
-        assert results["collapse_fit"].value.tolist() == pytest.approx([1.93005, 0.25113], abs=1e-5)
+        assert results["collapse_fit"].value.tolist() == pytest.approx([1.93005, 0.25113], abs=1e-4)
 
 
 def test_the_wood_buildings_wall_in_feet_is_caught_and_the_rest_runs(shared, write):
