@@ -50,7 +50,7 @@ def _component(plan: Plan, library: Library, members: list[int]) -> tuple[Compon
             raise InputError(f"{fragility.id} depends on a size, which a plan does not give.", "Use another component.")
     grouped: dict[tuple[int, float | None], list[int]] = defaultdict(list)
     for index in members:
-        grouped[features[index].floor, features[index].angle if fragility.directional else None].append(index)
+        grouped[features[index].storey, features[index].angle if fragility.directional else None].append(index)
     groups = tuple(
         Group(floor, angle, tuple(_quantity(plan, features[index], prices) for index in indices), fragility.id)
         for (floor, angle), indices in grouped.items()

@@ -16,8 +16,9 @@ from quakerisk.core.errors import InputError, Problems, listed, located, nearest
 from quakerisk.evacuation.plan import Feature, Kind, Plan
 from quakerisk.tables.files import read_json
 
-_OWN = {"stair": {"width", "to_floor"}, "partition": {"component"}, "ceiling": {"component"}}
-_KNOWN = {"kind", "floor", "width", "to_floor", "component"}
+_DAMAGED = ("partition", "ceiling", "content", "member")
+_OWN = {"stair": {"width", "to_floor", "component"}, "start": {"exit"}} | {kind: {"component"} for kind in _DAMAGED}
+_KNOWN = {"kind", "floor"}.union(*_OWN.values())
 _LABELS = {"name", "label", "id", "fid", "note", "notes", "comment", "description"}
 _STRAIGHT = 0.01  # m; a partition that bends by less is one wall
 _SMALLEST_FLOOR = 0.5  # m²
@@ -62,11 +63,17 @@ def _read(entry: Any, number: int, path: Path, unused: set[str]) -> list[Feature
                 raise InputError(f"the property {key} is not known.", f"Did you mean {match}?")
             unused.add(f"{key} (of {kind})")
         feature = Feature(kind, _floor(properties, "floor"), _geometry(entry.get("geometry"), kind), place=place)
+        own = {"name", *_OWN.get(kind, ())}
+        name, sent_to, component = (
+            str(properties.get(key, "")).strip() * (key in own) for key in ("name", "exit", "component")
+        )
+        feature = replace(feature, name=name, exit=sent_to, component=component)
         if kind == "stair":
             return [_stair(feature, properties)]
-        if kind in ("partition", "ceiling"):
-            component = str(properties.get("component", kind)).strip()
-            return [replace(feature, geometry=part, component=component) for part in _panels(feature.geometry)]
+        if kind in ("content", "member") and not component:
+            raise InputError(f"the {kind} has no component.", "Add the property component: its library entry.")
+        if kind in _DAMAGED:
+            return [replace(feature, geometry=part, component=component or kind) for part in _panels(feature.geometry)]
         return [feature]
 
 

@@ -11,13 +11,17 @@ from shapely.geometry.base import BaseGeometry
 
 from quakerisk.core.errors import InputError
 
-Kind = Literal["walkable", "obstacle", "start", "exit", "stair", "partition", "ceiling"]
+Kind = Literal["walkable", "obstacle", "start", "exit", "stair", "partition", "ceiling", "content", "member"]
 SEAM = 0.005  # m; polygons that were meant to touch may be twice this apart
 
 
 @dataclass(frozen=True)
 class Feature:
-    """One thing on a floor. `width` and `to_floor` are a stair's, and `component` is a partition's or a ceiling's."""
+    """One thing on a floor.
+
+    `width` and `to_floor` are a stair's, `component` is the library entry of what can be damaged, and `exit` is the
+    `name` of the exit to which the people of a start area are sent.
+    """
 
     kind: Kind
     floor: int
@@ -26,6 +30,13 @@ class Feature:
     to_floor: int = 0
     component: str = ""
     place: str = field(default="", compare=False)
+    name: str = ""
+    exit: str = ""
+
+    @property
+    def storey(self) -> int:
+        """The storey whose shaking it feels. A stair spans the one above its lower end."""
+        return min(self.floor, self.to_floor) if self.kind == "stair" else self.floor
 
     @property
     def angle(self) -> float | None:
@@ -50,8 +61,8 @@ class Plan:
 
     @property
     def components(self) -> list[Feature]:
-        """The partitions and ceiling panels, in the order that damage refers to."""
-        return self.of("partition", "ceiling")
+        """What can be damaged, in the order that damage refers to."""
+        return [f for f in self.features if f.component or f.kind in ("partition", "ceiling")]
 
     def union(self, *kinds: Kind, floor: int) -> BaseGeometry:
         return shapely.union_all([feature.geometry for feature in self.of(*kinds, floor=floor)])

@@ -11,7 +11,7 @@ from quakerisk.consequences.loss_model import LossModel, Stripe
 from quakerisk.core.errors import InputError, Problems, located, nearest, warn
 from quakerisk.core.outcome import OUTCOME_NAMES, named_outcome
 from quakerisk.damage.library import Library, read_library
-from quakerisk.evacuation import Scene, prepare_scene, read_plan
+from quakerisk.evacuation import Scene, prepare_scene
 from quakerisk.evacuation.components import PlanComponents
 from quakerisk.evacuation.simulation import place_people
 from quakerisk.hazard import HazardCurve
@@ -29,6 +29,7 @@ from quakerisk.study.loading import load_study
 from quakerisk.study.loss_inputs import has_money, loss_model, with_components
 from quakerisk.study.loss_schema import DamageSection, UpgradeSection
 from quakerisk.study.motion_inputs import choose_motions, read_records
+from quakerisk.study.plan_inputs import read_study_plan
 from quakerisk.study.schema import EvacuationSection, Study, VulnerabilitySection
 from quakerisk.study.stages.evacuation import EVACUATION_OUTCOMES
 from quakerisk.study.stripes import read_stripe
@@ -230,7 +231,7 @@ def _within_hazard(curve: HazardCurve | None, levels: list[float]) -> None:
 
 
 def _scene(section: EvacuationSection, people: int) -> Scene:
-    scene = prepare_scene(read_plan(section.plan), behaviour=section.behaviour, crowd=section.crowd)
+    scene = prepare_scene(read_study_plan(section), behaviour=section.behaviour, crowd=section.crowd)
     place_people(scene, people, seed=0)
     return scene
 

@@ -11,6 +11,7 @@ from quakerisk.risk.annual import OCCUPIED_FRACTION
 from quakerisk.study.fields import DISTINCT, File
 from quakerisk.study.hazard_schema import HazardSection, MotionsSection
 from quakerisk.study.loss_schema import DamageSection, DemandsSection, UpgradeSection
+from quakerisk.study.plan_schema import PlanKeys
 from quakerisk.study.structure_schema import CollapseFragilitySection, StructureSection
 
 FORMAT = 1
@@ -65,11 +66,9 @@ class VulnerabilitySection(Settings):
     """Whether its sum over several earthquakes means something."""
 
 
-class EvacuationSection(Settings):
+class EvacuationSection(PlanKeys):
     """People leaving the building. With no motions it is a drill."""
 
-    plan: File
-    """The floors, as GeoJSON in metres."""
     occupants: _Occupants | None = None
     """People to evacuate; by default, the building's."""
     runs: int = Field(default=20, ge=1, le=100_000)
