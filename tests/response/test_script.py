@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from builders import SCRIPT, motion, noise
 
-from quakerisk import InputError
+from quakerisk import InputError, InputWarning
 from quakerisk.response import Stick, script_model, shake
 
 pytestmark = [pytest.mark.usefixtures("ops"), pytest.mark.filterwarnings("ignore::quakerisk.InputWarning")]
@@ -113,3 +113,68 @@ ops.analyze = analyze
 def test_a_script_that_gives_no_model_is_refused(write, more, message):
     with pytest.raises(InputError, match=message):
         springs(write, SCRIPT + more)
+
+
+PORTAL = """import openseespy.opensees as ops
+ops.model("basic", "-ndm", 2, "-ndf", 3)
+ops.geomTransf("Linear", 1)
+for line in range({lines}):
+    ops.node(line, 8.0 * line, 0.0)
+    ops.fix(line, 1, 1, 1)
+    ops.node(100 + line, 8.0 * line, 3.0, "-mass", 20.0, 0.0, 0.0)
+    ops.element("elasticBeamColumn", line + 1, line, 100 + line, 1.0, 3e7, 0.01, 1)
+for bay in range({lines} - 1):
+    ops.node(200 + bay, 8.0 * bay + 4, 3.0, "-mass", 0.0, {bouncing}, 0.0)
+    ops.element("elasticBeamColumn", 100 + bay, 100 + bay, 200 + bay, 1.0, 3e7, 0.002, 1, "-mass", {in_beams})
+    ops.element("elasticBeamColumn", 200 + bay, 200 + bay, 101 + bay, 1.0, 3e7, 0.002, 1, "-mass", {in_beams})
+"""
+
+
+def portal(write, lines=2, bouncing=0.0, in_beams=0.0):
+    text = PORTAL.format(lines=lines, bouncing=bouncing, in_beams=in_beams)
+    return script_model(write("model.py", text), floors=[0, 100], length="m", force="kN")
+
+
+def test_the_period_is_that_of_sway_behind_any_number_of_bouncing_beams(write):
+    bouncing = portal(write, lines=10, bouncing=100.0)
+    assert bouncing.periods[6] > bouncing.period == pytest.approx(portal(write, lines=10).period, rel=0.02)
+
+
+def test_mass_that_opensees_would_shake_twice_is_refused(write):
+    with pytest.raises(InputError, match="times too hard"):
+        portal(write, in_beams=5.0)
+
+
+def test_a_direction_with_no_mass_is_refused_unless_the_model_is_declared_plane(write):
+    write("sizes.py", "MODULUS = 29000.0")
+    path = write("model.py", CANTILEVER.replace("0.5, 0.0, 0.5", "0.5, 0.0, 0.0"))
+    with pytest.raises(InputError, match="along dof 3"):
+        script_model(path, floors=[1, 2], length="in", force="kip")
+    peaks = shake(script_model(path, floors=[1, 2], length="in", force="kip", dofs=[1]), motion(noise(1, 99))).peaks()
+    assert peaks["PID-1-2"] == peaks["PID-1-1"] > 0
+
+
+def test_a_script_whose_own_analysis_failed_is_refused(write):
+    static = """ops.timeSeries("Linear", 1); ops.pattern("Plain", 1, 1); ops.load(2, 1e4)
+ops.test("NormUnbalance", 1e-9, 1); ops.algorithm("Newton"); ops.analysis("Static"); ops.analyze(1)
+"""
+    with pytest.raises(InputError, match="last analysis failed"):
+        springs(write, SCRIPT + static)
+
+
+@pytest.mark.parametrize(
+    ("floors", "doubt"), [([1, 2], "base, but it sways"), ([0, 1], "50% of the mass"), ([0, 2], "50% of the mass")]
+)
+def test_floors_that_leave_out_the_base_or_a_floor_are_doubted(write, floors, doubt):
+    text = """import openseespy.opensees as ops
+ops.model("basic", "-ndm", 2, "-ndf", 3); ops.geomTransf("Linear", 1); ops.node(0, 0.0, 0.0); ops.fix(0, 1, 1, 1)
+for floor in (1, 2):
+    ops.node(floor, 0.0, 3.0 * floor, "-mass", 20.0, 0.0, 0.0)
+    ops.element("elasticBeamColumn", floor, floor - 1, floor, 1.0, 3e7, 0.05, 1)
+"""
+    with pytest.warns(InputWarning, match=doubt):
+        script_model(write("model.py", text), floors=floors, length="m", force="kN")
+
+
+def test_damping_by_the_damping_command_is_the_scripts_own(write):
+    assert springs(write, SCRIPT + 'ops.damping("Uniform", 1, 0.03, 1.0, 20.0)').damping is None

@@ -138,3 +138,10 @@ def test_a_column_that_cannot_apply_is_refused(write, column, value, rule, messa
             write("s.csv", STOREYS.replace("hardening", f"hardening,{column}").replace("0.05", f"0.05,{value}")),
             hysteresis=rule,
         )
+
+
+def test_a_storey_that_has_spent_its_energy_has_collapsed_however_little_it_drifts():
+    stick = Stick(*np.outer([3, 1e5, 4e7, 2e5, 0.05], [1]), hysteresis="peak-oriented", deterioration=10.0)
+    response = shake(stick, motion(0.3 * np.sin(20 * np.arange(600) * 0.01)))
+    assert response.status == "collapsed"
+    assert np.abs(response.drift).max() < 0.03

@@ -38,7 +38,9 @@ ops.analyze = analyze
 @pytest.fixture
 def run(write, tmp_path, monkeypatch):
     monkeypatch.setenv("QUAKERISK_CACHE", str(tmp_path / "cache"))
-    return lambda overrides, out=None: quakerisk.run(write("study.toml", MOTIONS), out, overrides=overrides)
+    return lambda overrides, out=None: quakerisk.run(
+        write("study.toml", MOTIONS), out or tmp_path / "out", overrides=overrides
+    )
 
 
 def test_an_incremental_analysis_brackets_each_collapse_and_agrees_with_the_stripes(run, tmp_path, write):
@@ -157,3 +159,13 @@ def test_without_the_extra_a_frame_says_what_to_install(run, monkeypatch):
 def test_a_key_of_another_kind_of_model_is_refused(run, key):
     with pytest.raises(InputError, match=f"structure.{key}: this does not apply to a stick"):
         run(WEAKENING | {f"structure.{key}": 0.01 if key == "time_step" else 5})
+
+
+def test_an_incremental_analysis_gives_no_demands_that_it_did_not_run_and_warns_when_it_stops_too_low(run, write):
+    inventory = write("inventory.csv", "ID,Units,Location,Direction,Theta_0\npartition,ea,all,1,1\n")
+    damage = {"library": ["Poulos 2017"], "inventory": inventory, "collapse": {"limits": {"PID": 0.005}}}
+    study = WEAKENING | {"motions.method": "incremental", "damage": damage}
+    results = run(study | {"motions.levels": [0.6, 4]})
+    assert len(results["analyses"].query("im == 0.6 and collapse and status == 'stood'"))  # by the limit alone
+    assert results["demands"].query("im == 4").value.isna().all()
+    assert any("0 of the 12 records" in warning for warning in run(study | {"motions.levels": [0.02]}).warnings)

@@ -126,7 +126,7 @@ def _of_collapse(results: Results) -> list[Statement]:
 
     median = number(fit.value["median"], 4)
     sentence = (
-        f"Half of the motions collapse the building by {median} g {bounds('median')}. "
+        f"Half of the motions collapse the building by an intensity of {median} g {bounds('median')}. "
         f"The dispersion is {number(fit.value['dispersion'])}."
     )
     statements = [Statement("Median intensity of collapse", median, "g", sentence)]
@@ -151,9 +151,10 @@ def _of_demands(results: Results) -> list[Statement]:
     statements = []
     for kind, name, place, scale, unit in (
         ("PID", "storey drift", "in storey", 100, "%"),
-        ("PFA", "floor acceleration", "at floor", 1, "g"),
+        ("PFA-[1-9]", "floor acceleration", "at floor", 1, "g"),
+        ("PISD", "isolator displacement", "below floor", 1, "m"),
     ):
-        rows = results["demands"].loc[results["demands"].demand.str.startswith(kind)] if "demands" in results else None
+        rows = results["demands"].loc[results["demands"].demand.str.match(kind)] if "demands" in results else None
         if rows is not None and rows.value.notna().any():
             row = rows.iloc[int(rows.value.fillna(0).argmax())]
             where = f"{place} {row.demand.split('-')[1]} under {row.motion}"

@@ -34,7 +34,7 @@ def drift_figures(inputs: Inputs, results: Results, intensity: dict[str, Any]) -
         traces += [line(100 * lowest.drift, lowest.im, "Collapse", ORANGE, mode="markers")] * bool(len(fallen))
         yield Figure(
             "Incremental dynamic analysis",
-            "Each record, scaled up until the building collapses.",
+            "Each record, scaled up to the highest level or until the building collapses.",
             chart(traces, drift, intensity),
             wide=True,
         )
@@ -47,8 +47,8 @@ def drift_figures(inputs: Inputs, results: Results, intensity: dict[str, Any]) -
         fit, im = results["cloud"].iloc[0], np.array([stood.im.min(), stood.im.max()])
         median, spread = 100 * fit.coefficient * im**fit.exponent, np.exp(fit.dispersion)
         edges = [
-            line(median * factor, im, "One dispersion" * (factor > 1), dash="dot", width=1)
-            for factor in (spread, 1 / spread)
+            line(median * factor, im, name, dash="dot", width=1)
+            for factor, name in ((spread, "One dispersion"), (1 / spread, ""))
         ]
         caption = (
             f"Records as recorded. The median drift is {percent(fit.coefficient)} × intensity^{fit.exponent:.2f}, "
@@ -65,14 +65,13 @@ def collapse_sections(inputs: Inputs, results: Results, intensity: dict[str, Any
         return
     counts = results["collapse_counts"]
     traces = [line(counts.im, counts.collapses / counts.runs, "Share of the runs", ORANGE, mode="markers")]
+    text = [f"{counts.collapses.sum():,} of {counts.runs.sum():,} runs collapsed."]
     if "collapse_intensities" in results:
         own = results["collapse_intensities"]
         fell = np.sort(own.collapsed.dropna())
         traces = [line(fell, np.arange(1, fell.size + 1) / len(own), "Records", ORANGE, mode="markers")]
-    text, listings = (
-        [f"{counts.collapses.sum():,} of {counts.runs.sum():,} runs at {len(counts)} intensities collapsed."],
-        [],
-    )
+        text = [f"{fell.size} of {len(own)} records collapsed the building by {number(counts.im.max())} g."]
+    listings = []
     if "collapse_fit" in results:
         fit, curve = results["collapse_fit"], results["collapse_fragility"]
         confidence = percent(fit.confidence.iloc[0])

@@ -31,8 +31,9 @@ def shaking_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
         demands = results["demands"].dropna()
         drift = _profile(demands, "PID", 100, "Storey drift", "Peak drift (%)", "Storey")
         floors = _profile(demands, "PFA", 1, "Floor acceleration", "Peak acceleration (g)", "Floor (0 is the ground)")
+        residual = _profile(demands, "RID", 100, "Residual drift", "Residual drift (%)", "Storey")
         fits = [_fits(results["demand_fits"])] if "demand_fits" in results else []
-        figures = [*filter(None, (drift, floors)), *drift_figures(inputs, results, intensity_axis(inputs))]
+        figures = [*filter(None, (drift, floors, residual)), *drift_figures(inputs, results, intensity_axis(inputs))]
         yield Section("Structural response", (), figures, [*fits, *analyses_listings(results)])
     yield from collapse_sections(inputs, results, intensity_axis(inputs))
 
@@ -115,14 +116,14 @@ def _profile(demands: pd.DataFrame, kind: str, scale: float, title: str, across:
         return None
     rows = rows.assign(location=rows.demand.str.split("-").str[1].astype(int))
     peaks = rows.groupby(["im", "location", "motion"]).value.max().groupby(["im", "location"]).median()
-    shown = spread(sorted(set(rows.im)))
+    shown, counts = spread(sorted(set(rows.im))), rows.groupby("im").motion.nunique()
     traces = [
-        line(scale * peaks.loc[im], peaks.loc[im].index, f"{number(im)} g", colour, mode="lines+markers")
+        line(scale * peaks.loc[im], peaks.loc[im].index, f"{number(im)} g ({counts[im]})", colour, mode="lines+markers")
         for im, colour in zip(shown, ramp(len(shown)), strict=True)
     ]
     floors = axis(up, dtick=1 + int(rows.location.max()) // 12, rangemode="normal")
     return Figure(
         title,
-        "The larger direction's peak; the median of a level's analyses that have one.",
+        "The larger direction's peak; the median of a level's analyses that stood, with their number.",
         chart(traces, axis(across), floors),
     )

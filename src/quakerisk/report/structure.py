@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quakerisk.core.errors import listed
 from quakerisk.core.units import GRAVITY
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import BLUE, ORANGE, axis, chart, line, spread
 from quakerisk.report.wording import number, percent
-from quakerisk.response import Stick
+from quakerisk.response import Frame, Stick
 from quakerisk.response.structure import Structure
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
@@ -55,10 +56,8 @@ def structure_overview(section: StructureSection, structure: Structure) -> str:
             f"model from {section.script.file.name if section.script else ''}"
             + ", which is plane, and is run once for each component" * (structure.directions == 1)
         )
-    size = (
-        f"It is {number(structure.heights.sum())} m high, has {number(structure.masses.sum() / 1e3)} t on its floors' "
-        f"nodes, and a period of {number(structure.period)} s."
-    )
+    mass = f", and {number(structure.masses.sum() / 1e3)} t on its floors" * bool(structure.masses.any())
+    size = f"It is {number(structure.heights.sum())} m high, with a period of {number(structure.period)} s{mass}."
     stand_in = " A stick that was fitted to its pushover is run in its place." * section.fitted_stick
     return f"A {structure.storeys}-storey {what}, in OpenSeesPy {structure.version}. {size} {damped}{falls}{stand_in}"
 
@@ -120,6 +119,33 @@ def storeys_listing(stick: Stick) -> Listing:
         rows,
         note="Two values are for directions 1 and 2." * any(" / " in str(cell) for row in rows for cell in row),
     )
+
+
+def sections_listing(frame: Frame) -> Listing:
+    rows = []
+    for kind, sections in (("Columns", frame.columns), ("Beams", frame.beams)):
+        for own in sections:
+            direction = getattr(own, "direction", None)
+            where = (
+                own.storeys and f"storeys {listed(own.storeys, most=99)}",
+                own.position,
+                direction and f"direction {direction}",
+            )
+            rows.append(
+                [
+                    kind,
+                    "; ".join(map(str, filter(None, where))) or "all",
+                    "{:g} × {:g}".format(*own.size),
+                    "{} and {} of {:g} mm".format(*own.bars, own.bar_diameter),
+                    f"{own.hoop_legs} legs of {own.hoop_diameter:g} mm at {own.hoop_spacing:g} m",
+                ]
+            )
+    note = (
+        f"Concrete has {frame.concrete:g} MPa and steel {frame.steel:g} MPa, with {frame.cover:g} m of cover. "
+        f"The bays are {' m and '.join(' + '.join(f'{span:g}' for span in own) for own in frame.bays)} m. "
+        "Of the sections that fit a member, the last applies."
+    )
+    return Listing("Sections", ["Members", "Where", "Size (m)", "Bars", "Hoops"], rows, 5, note)
 
 
 def model_sections(inputs: Inputs, results: Results) -> Iterator[Section]:

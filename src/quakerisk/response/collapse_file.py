@@ -14,6 +14,7 @@ from quakerisk.response.demand_file import peak_values
 from quakerisk.tables.table import Table, read_table
 
 _DRIFT = r"(\d+_)?(pid|drift|storey|story)(_?\d+)*"
+_MOST_DIRECTIONS = 3
 _ALIASES = {"motion": "record", "run": "record", "analysis": "record", "level": "stripe"}
 
 
@@ -55,6 +56,8 @@ def count_collapses(path: Path, limit: float, columns: Sequence[str] | None, lev
         raise table.error(None, "no column holds a drift.", "Name them as drift_1 or PID-1-1.")
     im = _levels(table, levels)
     keys = list(zip(im.tolist(), table.texts("record"), strict=True))
+    if (directions := len({table.cell(row, "direction") for row in range(len(table))})) > _MOST_DIRECTIONS:
+        raise table.error(None, f"there are {directions} directions.", "Check the order of the columns.")
     first = {(key, table.cell(row, "direction")): row for row, key in reversed(list(enumerate(keys)))}
     table.require(
         np.isin(np.arange(len(table)), list(first.values())),

@@ -59,6 +59,11 @@ class Stick:
             raise InputError(f"the damping ratio {ratio:g} is not between 0 and 1.", "Write 5% as 0.05.")
         if self.isolator_damping and not self.isolated:
             raise InputError("there is no isolation layer to damp.", "Add storey 0, or remove isolator_damping.")
+        if self.isolator_damping and not self.hardening[:, 0].all():
+            raise InputError(
+                "isolators with no hardening have no period to be damped at.",
+                "Give their hardening, or remove isolator_damping.",
+            )
         self._check_degradation()
         if (weak := np.nonzero(self.stiffness <= self.geometric)[1]).size:
             cause = f"storey {weak[0] + 1 - self.isolated} buckles under the weight above it."

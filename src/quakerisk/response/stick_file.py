@@ -18,6 +18,7 @@ _POSITIVE: dict[str, units.Dimension] = {
     "yield_force": "force",
 }
 TALLEST_STOREY = 100.0  # m
+_TALLEST_ISOLATOR = 1.5  # m
 # Outside these a unit is probably wrong.
 _USUAL_STRENGTH = 0.01, 25.0  # base shear strength over weight
 _USUAL_PERIOD = 0.004, 0.3  # s for each metre of height
@@ -34,6 +35,12 @@ def read_stick(path: str | Path, **settings: Any) -> Stick:
     numbers = table.numbers("storey", None)
     rows = _rows(table, numbers)
     columns = {name: table.numbers(name, dimension) for name, dimension in _POSITIVE.items()}
+    if (columns["height"][numbers == 0] > _TALLEST_ISOLATOR).any():
+        warn(
+            "storey 0 is as high as a storey, but it is taken as an isolation layer, which has no drift and never "
+            "collapses. If it is the ground storey, number the storeys from 1.",
+            table.path,
+        )
     columns["height"][numbers == 0] = 1.0  # it plays no part
     for name, values in columns.items():
         table.require(values > 0, f"{name} is not positive.", "Give a value above zero.")

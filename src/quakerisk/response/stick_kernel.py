@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.kernel import inlined, kernel
-from quakerisk.response.hysteresis_kernel import DEFORMATION, deform, reset
+from quakerisk.response.hysteresis_kernel import BROKEN, DEFORMATION, deform, reset
 
 RECENT, _WRAP = 8, 7
 _NEAR = 0.85  # of the peak so far
@@ -117,7 +117,7 @@ def integrate(
                 for i in range(storeys):
                     deformations[i, column] = system.springs[i, DEFORMATION]
                     floors[i + 1, column] = state.acceleration[i] + now
-                    fallen |= abs(deformations[i, column]) >= system.limits[i]
+                    fallen |= abs(deformations[i, column]) >= system.limits[i] or system.springs[i, BROKEN] > 0
                 if fallen:
                     return column
     return 0

@@ -170,7 +170,11 @@ def _table(
     )
     for name in (name for name in required if name not in table):
         match = nearest(name, set(columns) - known)
-        remedy = f"Is '{match}' meant to be it?" if match else f"The table needs: {', '.join(required)}."
+        remedy = (
+            f"Is '{match}' meant to be it?"
+            if match
+            else f"The table needs: {', '.join(required)}. It has: {listed(columns)}."
+        )
         raise InputError(f"there is no column {name}.", remedy, path, f"line {header.line}")
     if not rows:
         raise InputError("the table has a header but no rows.", "Add its values.", path)

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from quakerisk.core.arrays import Floats
+from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import InputError, listed
 from quakerisk.core.units import GRAVITY
-from quakerisk.response.opensees.script_runner import run_script
+from quakerisk.response.opensees.script_runner import DAMPINGS, run_script
 
 _NEWTON, _KRYLOV, _SEARCH = (("Newton",), 20), (("KrylovNewton",), 20), (("NewtonLineSearch",), 15)
 ALGORITHMS = {"Transient": (_KRYLOV, _NEWTON, _SEARCH), "Static": (_NEWTON, _SEARCH)}  # in turn, with their iterations
 _TOLERANCE = 1e-7  # m, on a correction to the displacements
 _UNBALANCE = 1e-4  # of the weight
-_GRAVITY_STEPS, _MOST_MODES = 10, 6
+_GRAVITY_STEPS, _MODES = 10, (6, 24, 96)  # the modes sought, in turn
+MAIN_SHARE = 0.1  # of the mass, that a direction's main mode has at least
 _LEANING = 0.002  # drift under gravity
 _SMALL = 600  # equations, up to which a band solver is the fastest
 _DENSE = 1500  # equations, up to which all modes can be found
@@ -34,11 +35,8 @@ class Building:
             remedy = "List nodes that it makes, and do not end it with wipe()."
             raise InputError(f"the script leaves no node {listed(absent)}.", remedy)
         self._locate(job["dofs"], job["heights"])
-        self.damped = bool(
-            calls.get("rayleigh")
-            or calls.get("modalDamping")
-            or any("-rayleigh" in own for own in calls.get("region", ()))
-        )
+        self.calls = calls
+        self.damped = any(map(calls.get, DAMPINGS)) or any("-rayleigh" in own for own in calls.get("region", ()))
         self._modal = bool(calls.get("modalDamping"))
         self._constraints = (calls.get("constraints") or [("Transformation",)])[-1]
         if not calls.get("analyze") or not ops.getPatterns():
@@ -56,7 +54,9 @@ class Building:
         self.vertical = int(np.abs(rises.sum(axis=0)).argmax()) if rises.any() and axes > 1 else axes - 1
         across = [axis + 1 for axis in range(axes) if axis != self.vertical] or [1]
         self.dofs = dofs or across
-        if sorted(self.dofs) != across and (rises.any() or max(self.dofs) > axes):
+        if len(set(self.dofs)) < len(self.dofs) or (
+            not {*self.dofs} <= {*across} and (rises.any() or max(self.dofs) > axes)
+        ):
             raise InputError(
                 f"the horizontal degrees of freedom are {listed(across)}.", "Correct dofs, or leave it out."
             )
@@ -104,7 +104,7 @@ class Building:
         )
 
     @cached_property
-    def levels(self) -> Floats:
+    def levels(self) -> Integers:
         """The floor that each node belongs to, or is nearest to."""
         floors = np.array([self.ops.nodeCoord(node)[self.vertical] for node in self.floors])
         nearest = [np.abs(floors - self.ops.nodeCoord(node)[self.vertical]).argmin() for node in self.nodes]
@@ -117,12 +117,24 @@ class Building:
 
     def modes(self) -> tuple[Floats, Floats, Floats]:
         """Periods; shapes by mode, direction and node; and each mode's share of the mass in each direction."""
+        for most in _MODES:
+            periods, shapes, shares = self._modes(most)
+            if (found := shares.max(axis=0) >= MAIN_SHARE).all():
+                return periods, shapes, shares
+        raise InputError(
+            f"none of the model's first {periods.size} modes sways its mass along dof "
+            f"{self.dofs[int(found.argmin())]}.",
+            "Give the floors mass in that direction. For a plane model in three dimensions, "
+            "set dofs to its one direction.",
+        )
+
+    def _modes(self, most: int) -> tuple[Floats, Floats, Floats]:
         ops = self.ops
         self.prepare("Transient", "Newmark", 0.5, 0.25, constraints=("Transformation",))  # others add false modes
         freedoms = sum(int(np.count_nonzero(ops.nodeMass(node))) for node in self.nodes if node != self.floors[0])
         # The iterative solver finds only about half as many modes as there are masses.
-        count = min(_MOST_MODES, freedoms or len(self.dofs) * self.heights.size)
-        dense = freedoms < 2 * _MOST_MODES and 3 * len(self.nodes) <= _DENSE
+        count = min(most, freedoms or len(self.dofs) * self.heights.size)
+        dense = freedoms < 2 * most and 3 * len(self.nodes) <= _DENSE
         try:
             squares = np.array(
                 ops.eigen("-fullGenLapack", count) if dense else ops.eigen(min(count, max(freedoms // 2, 2)))
@@ -165,15 +177,3 @@ class Building:
             for mode, shape in enumerate(shapes)
         ]
         return np.asarray((masses * shapes).sum(axis=2) ** 2 / np.maximum(np.outer(whole, masses.sum(axis=1)), 1e-300))
-
-    def describe(self) -> dict[str, Any]:
-        periods, _, shares = self.modes()
-        masses = np.bincount(self.levels, self.masses[0], len(self.floors))[1:]
-        return {
-            "periods": periods,
-            "shares": shares,
-            "heights": self.heights,
-            "masses": masses,
-            "damped": self.damped,
-            "files": np.array(self.files, dtype=str),
-        }

@@ -3,22 +3,24 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.errors import InputError
+from quakerisk.core.errors import InputError, warn
 from quakerisk.motions import Motion
 from quakerisk.response.demands import Demand
 from quakerisk.response.history import COLLAPSE_DRIFT, Response, free_vibration, recorded_demands, residual_demands
+from quakerisk.response.opensees.building import MAIN_SHARE
 from quakerisk.response.opensees.library import opensees_version
 from quakerisk.response.opensees.process import WorkerLostError, run_job
 
 TIMEOUT = 600.0  # s
+_HISTORIES = "drift", "acceleration"
 _STEPS_IN_PERIOD, _SHORTEST_STEP = 40, 0.002  # the last in s
 _SECOND_PERIOD = 0.2  # of the first, at which Rayleigh damping is met again
-_MAIN = 0.1  # of the mass, that a direction's main mode has at least
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ class OpenSeesModel:
             found = run_job(asdict(recipe) | {"task": "describe", "timeout": settings.get("timeout", TIMEOUT)})
         except WorkerLostError as lost:
             raise InputError(f"the model cannot be built: {lost}", "Check it, or raise timeout.") from None
+        for doubt in found["doubts"].tolist():
+            warn(doubt, Path(recipe.script))
         heights, masses = found["heights"] * recipe.length, found["masses"] * recipe.force / recipe.length
         return (
             cls(recipe, found["periods"], found["shares"], heights, masses, **settings),
@@ -115,7 +119,7 @@ class OpenSeesModel:
     @property
     def period(self) -> float:
         """The mean over the directions of the longest period that moves a real share of the mass."""
-        return float(self.periods[(self.shares >= np.minimum(_MAIN, self.shares.max(axis=0))).argmax(axis=0)].mean())
+        return float(self.periods[(self.shares >= MAIN_SHARE).argmax(axis=0)].mean())
 
     @property
     def members(self) -> dict[Demand, Demand]:
@@ -143,7 +147,8 @@ class OpenSeesModel:
         """In direction 1 or 2, under the forces of its main mode."""
         if not self.masses.all():
             raise InputError(
-                "a pushover needs mass at the nodes of every floor.", "Give it with mass(), not by the elements."
+                "a pushover needs all of the mass at nodes, and some on every floor.",
+                "Give it with mass(), not by the elements.",
             )
         try:
             found = run_job(self._job("push", direction=min(direction, self.directions) - 1))
@@ -165,9 +170,16 @@ class OpenSeesModel:
             "shake", step=step, rayleigh=rayleigh, gauges=[(h.element, h.query, h.position) for h in self.hinges]
         )
         indices = dict.fromkeys([*self.members.values(), *self.members], 0.0)
-        try:
-            runs = [run_job(job, own) for own in np.split(ground, 2 // self.directions)]
-        except (WorkerLostError, InputError) as lost:
+        runs, lost = [], None
+        for component in np.split(ground, 2 // self.directions):
+            try:
+                runs.append(run_job(job, component))
+            except (WorkerLostError, InputError) as error:
+                lost = error
+                runs.append({name: np.zeros((1, self.storeys + more, 1)) for more, name in enumerate(_HISTORIES)})
+        # A collapse in one plane is a collapse, whatever became of the other.
+        done = [run for run in runs if "status" in run]
+        if lost and all(run["status"] != "collapsed" for run in done):
             nothing = np.zeros((2, self.storeys, 1)), np.zeros((2, self.storeys + 1, 1))
             return Response(
                 step,
@@ -177,12 +189,11 @@ class OpenSeesModel:
                 status=getattr(lost, "status", "crashed"),
                 detail=" ".join(str(lost).split()),
             )
-        for hinge, least, most in zip(self.hinges, runs[0]["least"].tolist(), runs[0]["most"].tolist(), strict=True):
+        for hinge, least, most in zip(self.hinges, done[0]["least"].tolist(), done[0]["most"].tolist(), strict=True):
             for demand in (hinge.demand, hinge.demand._replace(kind=hinge.family)):
                 indices[demand] = max(indices[demand], hinge.damage_index(least, most))
-        # A collapse in one plane is a collapse, whatever became of the other.
-        last = min(runs, key=lambda run: (run["status"] != "collapsed", run["drift"].shape[2]))
-        drift, floors = (_in_both(runs, name, last["drift"].shape[2]) for name in ("drift", "acceleration"))
+        last = min(done, key=lambda run: (run["status"] != "collapsed", run["drift"].shape[2]))
+        drift, floors = (_in_both(runs, name, last["drift"].shape[2]) for name in _HISTORIES)
         return Response(
             step,
             drift,
@@ -192,7 +203,7 @@ class OpenSeesModel:
             rest,
             indices,
             last["status"].item(),
-            retries=sum(int(run["retries"]) for run in runs),
+            retries=sum(int(run["retries"]) for run in done),
         )
 
 

@@ -13,6 +13,7 @@ from quakerisk.response.stick_file import TALLEST_STOREY, doubt_period
 from quakerisk.tables.files import read_bytes
 
 _LOWEST_STOREY = 0.5  # m
+_LIGHTEST_FLOOR = 1000.0  # kg
 _USUAL_STOREY = 2.0, 12.0  # m
 
 
@@ -53,10 +54,15 @@ def script_model(
         if damped and damping is not None:
             raise InputError("damping is set both in the script and in the study.", "Keep one.")
         span = f"the storeys are {model.heights.min():.3g} to {model.heights.max():.3g} m high."
+        unit = "Give heights in m" if heights else f"Check that the script's lengths are in {length}"
         if not _LOWEST_STOREY <= model.heights.max() <= TALLEST_STOREY:
-            raise InputError(span, f"Check that the script's lengths are in {length}.")
+            raise InputError(span, f"{unit}.")
     if not _USUAL_STOREY[0] <= model.heights.max() <= _USUAL_STOREY[1]:
-        warn(f"{span} Check that the script's lengths are in {length}, and that every floor is listed.", path)
+        warn(f"{span} {unit}, and list every floor.", path)
+    if 0 < model.masses.max() < _LIGHTEST_FLOOR:
+        warn(
+            f"the heaviest floor has {model.masses.max():.3g} kg. Check that the script's forces are in {force}.", path
+        )
     doubt_period(model.period, model.heights.sum(), path)
     digests = {file: hashlib.sha256(read_bytes(Path(file))).hexdigest() for file in files}
     return replace(model, damping=None if damped else model.damping if damping is None else damping, files=digests)

@@ -9,7 +9,8 @@ from typing import Any
 
 from quakerisk.core.errors import InputError
 
-_WATCHED = ("analysis", "analyze", "constraints", "modalDamping", "pattern", "rayleigh", "region")
+DAMPINGS = ("rayleigh", "modalDamping", "modalDampingQ", "damping")
+_WATCHED = ("analysis", "analyze", "constraints", "element", "load", "pattern", "region", *DAMPINGS)
 _ONLY_BUILD = "Let it build the model and apply gravity, and no more."
 
 
@@ -17,11 +18,13 @@ def run_script(ops: Any, path: Path) -> tuple[dict[str, list[tuple[Any, ...]]], 
     """The arguments of each call to the watched commands, and the files besides Python's own that were read."""
     calls: dict[str, list[tuple[Any, ...]]] = {name: [] for name in _WATCHED}
     opened: list[object] = [str(path)]
+    results: dict[str, Any] = {}
 
     def watched(name: str, command: Callable[..., Any]) -> Callable[..., Any]:
         def call(*arguments: Any) -> Any:
             calls[name].append(arguments)
-            return command(*arguments)
+            results[name] = command(*arguments)
+            return results[name]
 
         return call
 
@@ -32,7 +35,7 @@ def run_script(ops: Any, path: Path) -> tuple[dict[str, list[tuple[Any, ...]]], 
         if event == "open" and not arguments[2] & (os.O_WRONLY | os.O_RDWR):
             opened.append(arguments[0])
 
-    for name in _WATCHED:
+    for name in (name for name in _WATCHED if hasattr(ops, name)):
         setattr(ops, name, watched(name, getattr(ops, name)))
     ops.recorder = unrecorded
     os.chdir(path.parent)
@@ -52,6 +55,11 @@ def run_script(ops: Any, path: Path) -> tuple[dict[str, list[tuple[Any, ...]]], 
         ) from None
     if ("Transient",) in (own[:1] for own in calls["analysis"]) or any(own[0] != "Plain" for own in calls["pattern"]):
         raise InputError("the script runs a dynamic analysis of its own.", _ONLY_BUILD)
+    if results.get("analyze"):
+        raise InputError(
+            "the script's last analysis failed, so the model does not carry its loads.",
+            "Check its supports, sections and loads.",
+        )
     opened += [getattr(sys.modules[name], "__file__", None) for name in set(sys.modules) - before]
     files = {Path(os.fsdecode(own)).absolute() for own in opened if isinstance(own, str | bytes | os.PathLike)}
     installed = [own for own in (sys.prefix, sys.base_prefix, "/proc", "/sys") if not path.is_relative_to(own)]

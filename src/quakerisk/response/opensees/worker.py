@@ -12,6 +12,7 @@ import numpy as np
 from quakerisk.core.errors import InputError
 from quakerisk.response.opensees.analyses import push, shake
 from quakerisk.response.opensees.building import Building
+from quakerisk.response.opensees.description import describe
 from quakerisk.response.opensees.library import INSTALL, import_opensees
 from quakerisk.response.opensees.process import GROUND, JOB, PULSE, REFUSAL, RESULT
 
@@ -46,7 +47,7 @@ def _work(job: dict[str, Any], folder: Path) -> dict[str, Any]:
     return (
         push(building, job["direction"], job["collapse_drift"], job["penalty"])
         if job["task"] == "push"
-        else building.describe()
+        else describe(building)
     )
 
 

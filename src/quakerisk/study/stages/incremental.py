@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from quakerisk.core.errors import warn
 from quakerisk.motions import Level
 from quakerisk.study.stages.analyses import Analyst, Shaking
 
@@ -33,12 +34,21 @@ def run_incremental(analyst: Analyst, levels: Sequence[Level]) -> tuple[list[Sha
                 or replace(
                     fallen[name],
                     im=level.im,
+                    peaks=dict.fromkeys(fallen[name].peaks, math.nan),
+                    status="collapsed",
+                    drift=math.nan,
+                    end=math.nan,
                     retries=0,
                     history=np.zeros(0),
                     detail=f"not run: it collapsed at {fallen[name].im:g} g.",
                 )
             )
         fallen |= {name: own for name, own in new.items() if own.collapsed}
+    if 2 * len(fallen) <= len(levels[0].motions):
+        warn(
+            f"{len(fallen)} of the {len(levels[0].motions)} records collapse the building by {levels[-1].im:g} g. "
+            "That is too few to fix a fragility, whatever its bounds say. Add higher levels."
+        )
     between: list[Shaking] = []
     for number in range(1, _MOST_ROUNDS + 1):
         cases, stuck = [], {own.motion for own in between if not own.usable}

@@ -18,6 +18,7 @@ from quakerisk.study.findings import Findings
 from quakerisk.study.stages.analyses import Analyst, Shaking
 from quakerisk.study.stages.incremental import run_incremental
 
+_UNCONVERGED = 'Shorten time_step; or, for the other bound, set failures = "collapse" under [structure].'
 _DRIFT_LIMIT = 0.05  # beyond which a model without P-delta or degradation says little
 
 
@@ -107,8 +108,11 @@ def _warn(structure: Structure, shakings: Sequence[Shaking], has_collapse: bool)
         warn(
             f"{len(lost)} of {len(shakings)} analyses failed, and were left out: {listed(lost)}. A failure is not a "
             "collapse, but the strongest shaking fails most often, so the results may be too low. "
-            "Shorten time_step; or, "
-            'for the other bound, set failures = "collapse" under [structure].'
+            + (
+                _UNCONVERGED
+                if any(own.status == "unconverged" for own in shakings if not own.usable)
+                else "Run the study again to retry them."
+            )
         )
     if taken := [_failure(own) for own in shakings if own.collapsed and own.status == "unconverged" and not own.detail]:
         warn(f"these analyses failed, and are counted as collapses: {listed(taken)}.")

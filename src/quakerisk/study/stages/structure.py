@@ -16,7 +16,7 @@ from quakerisk.response.stick import DEGRADATION
 from quakerisk.response.structure import Structure
 from quakerisk.study.findings import Findings
 from quakerisk.study.runner import Runner
-from quakerisk.study.stages.analyses import Analyst
+from quakerisk.study.stages.analyses import Analyst, Case
 from quakerisk.study.structure_schema import StructureSection
 
 _POOR_FIT = 0.25  # in the largest drift
@@ -43,7 +43,7 @@ def prepare_structure(section: StructureSection, structure: Structure, runner: R
     if not section.pushover:
         return structure
     if not (structure.masses.all() or section.fitted_stick):
-        warn("there is no pushover, since a floor has no mass at its nodes.")
+        warn("there is no pushover, since a floor has no mass at its nodes, or elements hold some of the mass.")
         return structure
     with located(None, "structure"):
         tasks = [(structure, direction + 1) for direction in range(structure.directions)]
@@ -84,9 +84,13 @@ def prepare_structure(section: StructureSection, structure: Structure, runner: R
 
 
 def check_stick(stick: Analyst, model: Structure, levels: Sequence[Level], count: int, findings: Findings) -> None:
-    """Run both on motions that are spread evenly over the levels."""
-    cases = [(level.im, motion) for level in levels for motion in level.motions]
-    cases = [cases[index] for index in np.unique(((np.arange(count) + 0.5) * len(cases) / count).astype(int))]
+    """Run both on motions that are spread evenly over the levels, and differ where they can."""
+    every = [(level.im, motion) for level in levels for motion in level.motions]
+    cases: list[Case] = []
+    for index in np.unique(((np.arange(count) + 0.5) * len(every) / count).astype(int)):
+        used = {motion.name for _, motion in cases}
+        fresh = (case for case in every if case[0] == every[index][0] and case[1].name not in used)
+        cases.append(next(fresh, every[index]))
     stick = replace(stick, felt=(), histories=False)
     demands, poor = [own for own in recorded_demands(model.storeys) if own.kind != "PFV"], []
     for ours, theirs in zip(
