@@ -1,9 +1,10 @@
 """The one way in which numerical kernels are compiled."""
 
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -30,8 +31,18 @@ def _compiled(function: Function, *, forceinline: bool) -> Function:
     compiled = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=forceinline, _nrt=False)(function)
     # numba watches only a kernel's own file, and would keep stale code after a change to a kernel that it calls.
     with suppress(AttributeError):
-        compiled._cache._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename).parent)
+        file = compiled._cache._cache_file
+        file._source_stamp = _stamp(Path(function.__code__.co_filename).parent)
+        file._load_index = partial(_index, file._load_index)
     return cast(Function, compiled)
+
+
+def _index(load: Callable[[], object]) -> object:
+    """What is cached, or nothing if the index is damaged or names a type that an upgrade has removed."""
+    try:
+        return load()
+    except (AttributeError, EOFError, ImportError, TypeError, pickle.UnpicklingError):
+        return {}
 
 
 @cache

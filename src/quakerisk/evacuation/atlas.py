@@ -75,6 +75,12 @@ class Atlas:
     def sheets(self) -> list[Sheet]:
         return [*self.floors.values(), *(sheet for _, sheet in self.stairs)]
 
+    @property
+    def sheet_of_row(self) -> Integers:
+        """The index into `sheets` of each row of cells. The gap between two belongs to the nearer."""
+        bounds = np.array([sheet.area.bounds for sheet in self.sheets])
+        return np.searchsorted((bounds[:-1, 3] + bounds[1:, 1]) / 2, (np.arange(self.shape[0]) + 0.5) * self.cell)
+
     def cells_in(self, geometry: BaseGeometry) -> Integers:
         """Flat indices of the cells whose centres lie in a polygon of the atlas."""
         if geometry.is_empty:

@@ -1,63 +1,62 @@
 """Each person's nearest neighbours, from lists by square metre."""
 
+import math
 from typing import NamedTuple
 
 from quakerisk.core.arrays import Floats, Integers
-from quakerisk.core.kernel import kernel
-from quakerisk.evacuation.state_kernel import Bodies
+from quakerisk.core.kernel import inlined
+from quakerisk.evacuation.state_kernel import Records
 
 
 class Neighbours(NamedTuple):
-    """`head` is the first body in each square and `after` the next one, or -1. The rest holds one search's result."""
+    """`head` is the first body in each square and `after` the next one, or -1. `used` holds the squares to empty."""
 
     columns: int
     head: Integers
     after: Integers
-    found: Integers
-    squared: Floats
+    used: Integers
+    known: Integers  # for each person, those found by their last search, nearest first
+    squared: Floats  # the distances of one search
 
 
-@kernel
-def square_of(neighbours: Neighbours, x: float, y: float) -> int:
-    return int(y) * neighbours.columns + int(x)
+@inlined
+def enlist(near: Neighbours, listed: int, body: int, x: float, y: float) -> int:
+    square = int(y) * near.columns + int(x)
+    near.after[body], near.used[listed] = near.head[square], square
+    near.head[square] = body
+    return listed + 1
 
 
-@kernel
-def enlist(neighbours: Neighbours, body: int, x: float, y: float) -> None:
-    square = square_of(neighbours, x, y)
-    neighbours.after[body] = neighbours.head[square]
-    neighbours.head[square] = body
-
-
-@kernel
-def _keep(neighbours: Neighbours, count: int, body: int, squared: float) -> int:
-    at = min(count, neighbours.found.size - 1)
-    while at and neighbours.squared[at - 1] > squared:
-        neighbours.found[at], neighbours.squared[at] = neighbours.found[at - 1], neighbours.squared[at - 1]
+@inlined
+def _keep(near: Neighbours, i: int, count: int, person: int, squared: float) -> int:
+    at = min(count, near.squared.size - 1)
+    while at and near.squared[at - 1] > squared:
+        near.known[i, at], near.squared[at] = near.known[i, at - 1], near.squared[at - 1]
         at -= 1
-    neighbours.found[at], neighbours.squared[at] = body, squared
-    return min(count + 1, neighbours.found.size)
+    near.known[i, at], near.squared[at] = person, squared
+    return min(count + 1, near.squared.size)
 
 
-@kernel
-def find_neighbours(neighbours: Neighbours, bodies: Bodies, i: int, distance: float) -> int:
-    """Fill `found` with the bodies nearest to person i, nearest first, and return how many there are."""
-    x, y = bodies.x[i], bodies.y[i]
+@inlined
+def find_neighbours(near: Neighbours, bodies: Records, i: int, distance: float) -> int:
+    """Fill `known[i]` with the people nearest to person i, and return how many there are."""
+    x, y = bodies[i].x, bodies[i].y
     limit, count = distance**2, 0
     # Rows are searched outwards, so that the limit has shrunk before the far ones come up.
-    for turn in range(2 * int(distance + 1) + 1):
+    for turn in range(2 * math.ceil(distance) + 1):
         row = int(y) + ((turn + 1) // 2 if turn % 2 else -(turn // 2))
         gap = max(row - y, y - row - 1, 0.0)
         if gap * gap >= limit:
             continue
-        half = (limit - gap * gap) ** 0.5
-        for square in range(row * neighbours.columns + int(x - half), row * neighbours.columns + int(x + half) + 1):
-            body = neighbours.head[square]
+        half = math.sqrt(limit - gap * gap)
+        for square in range(row * near.columns + int(x - half), row * near.columns + int(x + half) + 1):
+            body = near.head[square]
             while body >= 0:
-                squared = (bodies.x[body] - x) ** 2 + (bodies.y[body] - y) ** 2
-                if squared < limit and bodies.person[body] != i:
-                    count = _keep(neighbours, count, body, squared)
-                    if count == neighbours.found.size:
-                        limit = neighbours.squared[count - 1]
-                body = neighbours.after[body]
+                other = bodies[body]
+                squared = (other.x - x) ** 2 + (other.y - y) ** 2
+                if squared < limit and other.person != i:
+                    count = _keep(near, i, count, other.person, squared)
+                    if count == near.squared.size:
+                        limit = near.squared[count - 1]
+                body = near.after[body]
     return count

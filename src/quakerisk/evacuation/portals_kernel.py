@@ -3,53 +3,75 @@
 import math
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.kernel import kernel
-from quakerisk.evacuation.state_kernel import NEAR_PORTAL, Bodies, Grid, cell_at
+from quakerisk.core.kernel import inlined
+from quakerisk.evacuation.state_kernel import CLEARANCE, TO_GO, Grid, Record, Records, cell_at
 
 
-@kernel
+@inlined
+def _turned(portals: Floats, k: int, x: float, y: float) -> tuple[float, float]:
+    return portals[k, 0] * x - portals[k, 1] * y, portals[k, 1] * x + portals[k, 0] * y
+
+
+@inlined
 def _through(portals: Floats, k: int, x: float, y: float) -> tuple[float, float]:
-    cosine, sine = portals[k, 0], portals[k, 1]
-    return cosine * x - sine * y + portals[k, 2], sine * x + cosine * y + portals[k, 3]
+    x, y = _turned(portals, k, x, y)
+    return x + portals[k, 2], y + portals[k, 3]
 
 
-@kernel
-def _carry(portals: Floats, k: int, bodies: Bodies, source: int, target: int) -> None:
-    vx, vy = bodies.vx[source], bodies.vy[source]
-    bodies.x[target], bodies.y[target] = _through(portals, k, bodies.x[source], bodies.y[source])
-    bodies.vx[target] = portals[k, 0] * vx - portals[k, 1] * vy
-    bodies.vy[target] = portals[k, 1] * vx + portals[k, 0] * vy
+@inlined
+def _carry(portals: Floats, k: int, source: Record, target: Record) -> None:
+    target.x, target.y = _through(portals, k, source.x, source.y)
+    target.vx, target.vy = _turned(portals, k, source.vx, source.vy)
+    target.east, target.north = _turned(portals, k, source.east, source.north)
 
 
-@kernel
-def follow_route(grid: Grid, bodies: Bodies, i: int, radius: float) -> int:
-    """Take person i through the portals at which their route leaves the sheet, and return their cell."""
-    cell = cell_at(grid, bodies.x[i], bodies.y[i])
+@inlined
+def follow_route(grid: Grid, body: Record, cell: int, radius: float) -> int:
+    """Take a person through the portals at which their route leaves the sheet, and return their cell."""
     for _ in range(4):  # stairs may share a landing
-        k = grid.crossing[cell]
+        k = grid.crossing[body.route, cell]
         if k < 0:
             break
-        x, y = _through(grid.portals, k, bodies.x[i], bodies.y[i])
+        x, y = _through(grid.portals, k, body.x, body.y)
         landing = cell_at(grid, x, y)
-        if grid.clearance[landing] < radius or grid.routes[landing, 2] == math.inf:
+        if grid.routes[0, landing, CLEARANCE] < radius or grid.routes[body.route, landing, TO_GO] == math.inf:
             # The cell's centre is known to land clear of the walls.
-            bodies.x[i], bodies.y[i] = (cell % grid.columns + 0.5) * grid.side, (cell // grid.columns + 0.5) * grid.side
-        _carry(grid.portals, k, bodies, i, i)
-        cell = cell_at(grid, bodies.x[i], bodies.y[i])
+            body.x, body.y = (cell % grid.columns + 0.5) * grid.side, (cell // grid.columns + 0.5) * grid.side
+        _carry(grid.portals, k, body, body)
+        cell = cell_at(grid, body.x, body.y)
     return cell
 
 
-@kernel
-def add_images(grid: Grid, bodies: Bodies, i: int, cell: int, count: int) -> int:
-    """Append person i as seen through each portal nearby, and return the new number of bodies."""
-    if not grid.flags[cell] & NEAR_PORTAL:
-        return count
+@inlined
+def first_image(bodies: Records, people: int, i: int) -> int:
+    return people + i * (bodies.size // people - 1)
+
+
+@inlined
+def update_images(grid: Grid, bodies: Records, people: int, i: int, cell: int) -> None:
+    """Show person i through each portal that watches their cell."""
     low, high = 0, grid.watchers.shape[0]
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if grid.watchers[middle, 0] < cell else (low, middle)
-    while low < grid.watchers.shape[0] and grid.watchers[low, 0] == cell:
-        _carry(grid.portals, grid.watchers[low, 1], bodies, i, count)
-        bodies.to_go[count], bodies.walking[count], bodies.person[count] = bodies.to_go[i], bodies.walking[i], i
-        low, count = low + 1, count + 1
-    return count
+    body, first, count = bodies[i], first_image(bodies, people, i), 0
+    while low + count < grid.watchers.shape[0] and grid.watchers[low + count, 0] == cell:
+        image = bodies[first + count]
+        _carry(grid.portals, grid.watchers[low + count, 1], body, image)
+        image.to_go, image.radius, image.route, image.walking = body.to_go, body.radius, body.route, body.walking
+        image.person = i
+        count += 1
+    body.images = count
+
+
+@inlined
+def nearest_form(bodies: Records, people: int, j: int, x: float, y: float) -> tuple[int, float]:
+    """Of person j and their images, the body nearest to a point, and its squared distance."""
+    nearest, least = j, (bodies[j].x - x) ** 2 + (bodies[j].y - y) ** 2
+    if bodies[j].images:
+        first = first_image(bodies, people, j)
+        for image in range(first, first + bodies[j].images):
+            squared = (bodies[image].x - x) ** 2 + (bodies[image].y - y) ** 2
+            if squared < least:
+                nearest, least = image, squared
+    return nearest, least

@@ -6,19 +6,19 @@ A half-plane is a row (nx, ny, b) with a unit normal, and allows the velocities 
 import math
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.kernel import kernel
+from quakerisk.core.kernel import inlined, kernel
 
 _TINY = 1e-9
 _FAR = 1e6  # m/s: the point nearest to a goal this far away is the farthest in its direction
 
 
-@kernel
+@inlined
 def add_plane(planes: Floats, count: int, nx: float, ny: float, bound: float) -> int:
     planes[count, 0], planes[count, 1], planes[count, 2] = nx, ny, bound
     return count + 1
 
 
-@kernel
+@inlined
 def _on_boundary(planes: Floats, k: int, speed: float, goal_x: float, goal_y: float) -> tuple[bool, float, float]:
     """The best velocity on the edge of half-plane k that the earlier ones allow, if there is one."""
     nx, ny, bound = planes[k, 0], planes[k, 1], planes[k, 2]
@@ -41,7 +41,7 @@ def _on_boundary(planes: Floats, k: int, speed: float, goal_x: float, goal_y: fl
     return True, bound * nx - along * ny, bound * ny + along * nx
 
 
-@kernel
+@inlined
 def _nearest(planes: Floats, count: int, speed: float, ex: float, ey: float, goal: float) -> tuple[int, float, float]:
     """How many half-planes could be met, and the velocity nearest to `goal` along (ex, ey) that meets them."""
     vx, vy = speed * ex, speed * ey
@@ -55,13 +55,9 @@ def _nearest(planes: Floats, count: int, speed: float, ex: float, ey: float, goa
 
 
 @kernel
-def best_velocity(
-    planes: Floats, firm: int, count: int, speed: float, ex: float, ey: float, spare: Floats
+def _least_bad(
+    planes: Floats, firm: int, met: int, count: int, speed: float, vx: float, vy: float, spare: Floats
 ) -> tuple[float, float]:
-    """When no velocity is allowed, keep the first `firm` half-planes and minimise the worst violation of the rest."""
-    met, vx, vy = _nearest(planes, count, speed, ex, ey, speed)
-    if met < firm:
-        return 0.0, 0.0
     worst = 0.0
     for k in range(met, count):
         nx, ny, bound = planes[k, 0], planes[k, 1], planes[k, 2]
@@ -80,3 +76,14 @@ def best_velocity(
             vx, vy = x, y
         worst = bound - nx * vx - ny * vy
     return vx, vy
+
+
+@inlined
+def best_velocity(
+    planes: Floats, firm: int, count: int, speed: float, ex: float, ey: float, spare: Floats
+) -> tuple[float, float]:
+    """When no velocity is allowed, keep the first `firm` half-planes and minimise the worst violation of the rest."""
+    met, vx, vy = _nearest(planes, count, speed, ex, ey, speed)
+    if met == count:
+        return vx, vy
+    return _least_bad(planes, firm, met, count, speed, vx, vy, spare) if met >= firm else (0.0, 0.0)

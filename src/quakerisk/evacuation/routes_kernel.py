@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from quakerisk.core.arrays import Flags, Floats, Integers
-from quakerisk.core.kernel import kernel
+from quakerisk.core.kernel import inlined, kernel
+from quakerisk.evacuation.state_kernel import EAST, NORTH, TO_GO
 
 
 class Front(NamedTuple):
@@ -24,7 +25,7 @@ class Links(NamedTuple):
     cost: float
 
 
-@kernel
+@inlined
 def _offer(front: Front, size: int, cell: int, distance: float) -> int:
     if front.slot[cell] < 0 or distance >= front.distance[cell]:
         return size
@@ -41,7 +42,7 @@ def _offer(front: Front, size: int, cell: int, distance: float) -> int:
     return size
 
 
-@kernel
+@inlined
 def _take_nearest(front: Front, size: int) -> int:
     nearest, last, at = front.heap[1], front.heap[size], 1
     while 2 * at < size:
@@ -58,12 +59,12 @@ def _take_nearest(front: Front, size: int) -> int:
     return int(nearest)
 
 
-@kernel
+@inlined
 def _settled(front: Front, cell: int) -> float:
     return front.distance[cell] if front.slot[cell] < 0 else math.inf
 
 
-@kernel
+@inlined
 def _arrival(front: Front, cell: int, columns: int, cost: float) -> float:
     """The upwind solution of |∇distance| = cost (Sethian 1996)."""
     across = min(_settled(front, cell - 1), _settled(front, cell + 1))
@@ -73,7 +74,7 @@ def _arrival(front: Front, cell: int, columns: int, cost: float) -> float:
     return 0.5 * (across + along + math.sqrt(2 * cost**2 - (across - along) ** 2))
 
 
-@kernel
+@inlined
 def _first_link(links: Links, target: int) -> int:
     low, high = 0, links.targets.size
     while low < high:
@@ -101,7 +102,7 @@ def march(front: Front, cost: Floats, columns: int, exits: Integers, links: Link
                 k += 1
 
 
-@kernel
+@inlined
 def _descent(distance: Floats, cell: int, stride: int) -> float:
     back, forth = distance[cell] - distance[cell - stride], distance[cell] - distance[cell + stride]
     return max(forth, 0.0) if forth >= back else -max(back, 0.0)
@@ -121,6 +122,5 @@ def fill_headings(distance: Floats, fringe: Flags, columns: int, routes: Floats)
                     if distance[cell + dy * columns + dx] < remaining:
                         x, y, remaining = float(dx), float(dy), distance[cell + dy * columns + dx]
         length = math.sqrt(x * x + y * y)
-        if length > 0:
-            routes[cell, 0], routes[cell, 1] = x / length, y / length
-        routes[cell, 2] = remaining
+        routes[cell, EAST], routes[cell, NORTH] = (x / length, y / length) if length > 0 else (0.0, 0.0)
+        routes[cell, TO_GO] = remaining

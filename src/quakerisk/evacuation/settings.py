@@ -1,12 +1,23 @@
 """How people behave and how they move among others. The defaults are in the data files."""
 
-from typing import Annotated, Self
+import math
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.settings import RANGE, Fraction, NonNegative, Positive, Settings, read_coefficients
+from quakerisk.core.settings import (
+    EITHER,
+    RANGE,
+    TABLE,
+    VALUE,
+    Fraction,
+    NonNegative,
+    Positive,
+    Settings,
+    read_coefficients,
+)
 
 _PAPER = read_coefficients("quakerisk.evacuation", "behaviour.toml")
 _CROWD = read_coefficients("quakerisk.evacuation", "crowd.toml")
@@ -24,7 +35,13 @@ class Weibull(Settings):
     scale: float = Field(gt=0, le=1e5)
     """In the unit of what is drawn."""
 
+    @property
+    def mean(self) -> float:
+        return self.scale * math.gamma(1 + 1 / self.shape)
 
+
+Delay = Annotated[Annotated[float, Field(ge=0, le=1e5), VALUE] | Annotated[Weibull, TABLE], EITHER]
+Speed = Annotated[Annotated[float, Field(ge=SLOWEST, le=FASTEST), VALUE] | Annotated[Weibull, TABLE], EITHER]
 DELAY, SPEED = Weibull(**_PAPER["delay"]), Weibull(**_PAPER["speed"])
 
 
@@ -53,6 +70,8 @@ class Behaviour(Settings):
     """Range in s from which the length of a freeze is drawn."""
     stair_factor: _Slowing = _PAPER["stair_factor"]
     """Factor on speed, in plan, on stairs."""
+    upstairs_factor: _Slowing | None = None
+    """The same on the way up; by default, stair_factor."""
     hurry_factor: float = Field(default=_PAPER["hurry_factor"], ge=0.05, le=3)
     """Factor on speed in the rational and panic regimes."""
     partition_debris_factor: _Slowing = _PAPER["partition_debris_factor"]
@@ -70,10 +89,14 @@ class Behaviour(Settings):
 class Crowd(Settings):
     """Collision avoidance: ORCA (van den Berg et al. 2011) with a time gap to the person ahead."""
 
+    preset: Literal["experiments", "design-code", "orca"] = "experiments"
+    """Where the other keys' defaults come from: measured flows, the flow of design codes, or the paper's plain ORCA."""
     radius: float = Field(default=_CROWD["radius"], ge=0.1, le=0.5)
     """A person's radius in m."""
     time_gap: float = Field(default=_CROWD["time_gap"], ge=0, le=5)
     """Seconds kept behind the person ahead; 0 gives plain ORCA."""
+    personal_space: float = Field(default=_CROWD["personal_space"], ge=0, le=1)
+    """Distance in m that is kept to the person ahead beyond the time gap."""
     creep_speed: NonNegative = _CROWD["creep_speed"]
     """Speed in m/s towards the person ahead that the time gap always allows."""
     agent_horizon: float = Field(default=_CROWD["agent_horizon"], gt=0, le=5)
@@ -90,6 +113,11 @@ class Crowd(Settings):
     """Side in m of the cells on which routes, sight and debris are found."""
     patience: float = Field(default=_CROWD["patience"], gt=0, le=60)
     """Seconds without progress after which the person at the head of a queue squeezes past whoever blocks the way."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_preset(cls, given: Any) -> Any:
+        return _CROWD["presets"].get(str(given.get("preset")), {}) | given if isinstance(given, dict) else given
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

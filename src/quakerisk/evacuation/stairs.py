@@ -1,17 +1,19 @@
 """A stair unrolled into a straight strip, with a copy of the floor at each end."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from quakerisk.core.arrays import Floats
+from quakerisk.core.arrays import Floats, Integers
 from quakerisk.evacuation.plan import SEAM, Feature, Plan
 from quakerisk.evacuation.settings import Crowd
 
 APRON = 1.4  # m of floor copied at each end, so that the strip's end walls slow nobody
 OVERLAP = 0.6  # m of it in which a person passes from one sheet to the other
+_BEND = 0.5  # m
 _SHORT = 0.1  # m by which a stair may stop short of its floor
 
 
@@ -46,6 +48,24 @@ class Flight:
     free: BaseGeometry
     partitions: BaseGeometry
     ends: tuple[tuple[int, Mouth, Mouth], ...]
+
+    @property
+    def steps(self) -> shapely.Polygon:
+        return shapely.box(0, -self.stair.width / 2, self.stair.geometry.length, self.stair.width / 2)
+
+    def on_plan(self, points: Floats) -> tuple[Integers, Floats]:
+        """The nearer floor and the plan coordinates of points on the strip."""
+        line, z = cast(shapely.LineString, self.stair.geometry), as_complex(points)
+        # The normal is that of a chord, so that it turns smoothly through a bend.
+        along = (np.clip(z.real + shift, 0, line.length) for shift in (-_BEND, 0, _BEND))
+        before, centre, after = (
+            as_complex(shapely.get_coordinates(shapely.line_interpolate_point(line, at))) for at in along
+        )
+        places = centre + 1j * z.imag * np.exp(1j * np.angle(after - before))
+        for beyond, (_, on_floor, on_strip) in zip((z.real < 0, z.real > line.length), self.ends, strict=True):
+            turn, shift = on_strip.onto(on_floor)
+            places[beyond] = turn * z[beyond] + shift
+        return np.where(z.real < line.length / 2, self.stair.floor, self.stair.to_floor), as_points(places)
 
 
 def unroll(plan: Plan, stair: Feature, floors: dict[int, tuple[BaseGeometry, BaseGeometry]], crowd: Crowd) -> Flight:

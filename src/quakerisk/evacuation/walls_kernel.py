@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from quakerisk.core.arrays import Floats, Integers
-from quakerisk.core.kernel import kernel
+from quakerisk.core.kernel import inlined, kernel
 
 
 class Walls(NamedTuple):
@@ -16,13 +16,13 @@ class Walls(NamedTuple):
     reach: float
 
 
-@kernel
+@inlined
 def walls_near(walls: Walls, x: float, y: float) -> tuple[int, int]:
     square = int(y) * walls.columns + int(x)
     return walls.first[square], walls.first[square + 1]
 
 
-@kernel
+@inlined
 def from_wall(segments: Floats, k: int, x: float, y: float) -> tuple[float, float]:
     """The vector from the nearest point of segment k to the point."""
     dx, dy = x - segments[k, 0], y - segments[k, 1]
@@ -30,7 +30,7 @@ def from_wall(segments: Floats, k: int, x: float, y: float) -> tuple[float, floa
     return dx - along * segments[k, 2], dy - along * segments[k, 3]
 
 
-@kernel
+@inlined
 def clearance_at(walls: Walls, x: float, y: float) -> float:
     """Distance to the nearest wall, up to `walls.reach`."""
     least = walls.reach**2

@@ -1,6 +1,6 @@
 """Ready studies. Internal: use `quakerisk example`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,11 +11,11 @@ from quakerisk.tables.files import write_new_files
 
 @dataclass(frozen=True)
 class Example:
-    """The files in the folder of its name, and those that are `drawn` by a function. It may share another's sources."""
+    """The files in the folder of its name, and those that are `drawn` by a function. Others are `shared`."""
 
     summary: str
     drawn: Mapping[str, Callable[[], str]] = field(default_factory=dict)
-    sources_of: str = ""
+    shared: Sequence[str] = ()
 
 
 EXAMPLES = {
@@ -26,7 +26,12 @@ EXAMPLES = {
     "santiago-frame": Example(
         "The same office as a fibre frame in OpenSees, with its members' damage; about ten minutes on two cores",
         {"plan.geojson": office_plan},
-        "santiago-office",
+        ["santiago-office/sources.toml"],
+    ),
+    "run-or-cover": Example(
+        "The same office's people leaving at once, taking cover, or warned ahead",
+        {"plan.geojson": office_plan},
+        ["santiago-office/sources.toml", "santiago-office/storeys.csv"],
     ),
     "benchmark-office": Example(
         "Dollars, deaths and downtime of the PEER benchmark building, after Mitrani-Reiser 2007"
@@ -41,7 +46,6 @@ def copy_example(name: str, folder: Path) -> Path:
         raise InputError(f"there is no example '{name}'.", suggest(name, EXAMPLES))
     files = {path.name: path.read_bytes() for path in sorted((Path(__file__).parent / name).iterdir())}
     files |= {file: draw().encode() for file, draw in EXAMPLES[name].drawn.items()}
-    if other := EXAMPLES[name].sources_of:
-        files["sources.toml"] = (Path(__file__).parent / other / "sources.toml").read_bytes()
+    files |= {Path(file).name: (Path(__file__).parent / file).read_bytes() for file in EXAMPLES[name].shared}
     write_new_files(folder, files)
     return folder / "study.toml"

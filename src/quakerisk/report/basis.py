@@ -8,12 +8,12 @@ from quakerisk.core.settings import Settings
 from quakerisk.evacuation import Weibull
 from quakerisk.report.blocks import Listing, Section
 from quakerisk.report.loss_basis import components_listing, loss_overview
-from quakerisk.report.structure import storeys_listing, structure_assumption, structure_overview
+from quakerisk.report.structure import sections_listing, storeys_listing, structure_assumption, structure_overview
 from quakerisk.report.wording import heading, number, outcomes_of, percent
 from quakerisk.response import Stick
 from quakerisk.study.hazard_inputs import Hazard
 from quakerisk.study.hazard_schema import HazardSection
-from quakerisk.study.inputs import Inputs, occupants
+from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
 
 
@@ -27,9 +27,17 @@ def assumptions(inputs: Inputs) -> Iterator[str]:
     if inputs.components:
         yield (
             "Injury, panic and their effect on evacuation follow the stress and health rules of Poulos et al. 2017. "
-            "These are the authors' assumptions, not measurements. Injured means hit by a falling partition or ceiling "
-            "panel; the structure itself always stands while people leave."
+            "These are the authors' assumptions, not measurements. Injured means hit by something that falls"
+            + (
+                "."
+                if inputs.scene and inputs.scene.extensions.structural_damage
+                else "; the structure itself always stands while people leave."
+            )
         )
+    if inputs.scene and (
+        used := [name.replace("_", " ") for name, own in inputs.scene.extensions if own and name != "closures"]
+    ):
+        yield f"These extensions of the evacuation model rest on assumptions, not measurements: {', '.join(used)}."
     if inputs.structure and inputs.study.structure:
         yield structure_assumption(inputs.study.structure, inputs.structure)
     if model and not model.can_collapse:
@@ -59,6 +67,8 @@ def inputs_section(inputs: Inputs, results: Results) -> Section:
     listings = [Listing("The study", (), list(_overview(inputs, results)), labels=2)]
     if isinstance(inputs.structure, Stick):
         listings.append(storeys_listing(inputs.structure))
+    if inputs.study.structure and inputs.study.structure.frame:
+        listings.append(sections_listing(inputs.study.structure.frame))
     if inputs.losses and inputs.library:
         listings.append(components_listing(inputs.losses, inputs.library))
     return Section("Inputs, as they were understood", listings=listings)
@@ -67,10 +77,18 @@ def inputs_section(inputs: Inputs, results: Results) -> Section:
 def record_section(inputs: Inputs, results: Results) -> Section:
     listings = []
     if inputs.scene:
-        groups = [inputs.scene.behaviour, inputs.scene.crowd]
-        listings.append(
-            Listing("Evacuation settings", ("Key", "Meaning", "Value"), [r for g in groups for r in _settings(g)], 2)
-        )
+        rows = [row for group in (inputs.scene.behaviour, inputs.scene.crowd) for row in _settings(group)]
+        for name, own in inputs.scene.extensions:
+            rows += (
+                [(f"{name}.{key}", meaning, value) for key, meaning, value in _settings(own)]
+                if isinstance(own, Settings)
+                else []
+            )
+        rows += [
+            (f"closures.{name}", "Seconds from which it is shut", number(time))
+            for name, time in inputs.scene.extensions.closures.items()
+        ]
+        listings.append(Listing("Evacuation settings", ("Key", "Meaning", "Value"), rows, 2))
     files = [(name, digest[:16]) for name, digest in results.record["inputs"].items()]
     listings.append(Listing("Files", ("File", "SHA-256, first 16 digits"), files))
     versions = ", ".join(f"{name} {version}" for name, version in results.record["versions"].items())
@@ -89,6 +107,8 @@ def _settings(settings: Settings) -> Iterator[tuple[str, str, str]]:
             if isinstance(value, tuple)
             else "not set"
             if value is None
+            else value
+            if isinstance(value, str)
             else number(value)
         )
         yield name, field.description or "", text + " (changed)" * (value != field.default)
@@ -144,17 +164,28 @@ def _overview(inputs: Inputs, results: Results) -> Iterator[tuple[str, str]]:
         rule = f", in which a drift of {percent(fitted.limit)} is one" * bool(fitted.drifts)
         yield "Collapses", f"From {file.name}{rule}."
     yield from loss_overview(inputs)
-    if inputs.scene and study.evacuation:
-        plan, section = inputs.scene.plan, study.evacuation
+    if inputs.drill and study.evacuation:
+        plan, section = inputs.drill.scene.plan, study.evacuation
         counts = Counter(feature.kind for feature in plan.features)
         area = sum(plan.union("walkable", floor=floor).area for floor in plan.floors)
         parts = ", ".join(
-            f"{counts[k]} {k}{'s' * (counts[k] != 1)}" for k in ("exit", "stair", "partition", "ceiling") if counts[k]
+            f"{counts[k]} {k}{'s' * (counts[k] != 1)}"
+            for k in ("exit", "stair", "partition", "ceiling", "content", "member")
+            if counts[k]
         )
         yield "Plan", f"{len(plan.floors)} floor{'s' * (len(plan.floors) > 1)} with {number(area)} m² in all; {parts}."
         runs = f"{section.runs:,} runs {'for each motion' if inputs.levels else 'of a drill'}"
-        people = f"Delay: {_drawn(section.delay, 's')}. Speed: {_drawn(section.speed, 'm/s')}."
-        yield "People", f"{occupants(study):,}, placed at random; {runs}. {people}"
+        people = " ".join(
+            f"{key.capitalize()}: "
+            + (
+                "from the table."
+                if getattr(inputs.drill.occupants, key, None) is not None
+                else f"{_drawn(getattr(section, key), unit)}."
+            )
+            for key, unit in (("delay", "s"), ("speed", "m/s"))
+        )
+        placed = f"as in {section.people.name}" if section.people else "placed at random"
+        yield "People", f"{inputs.drill.head_count:,}, {placed}; {runs}. {people}"
     elif study.building.occupants is not None:
         yield "People", f"{study.building.occupants:,} at the peak."
     if "lifetime" in results:

@@ -9,13 +9,14 @@ from markupsafe import Markup
 
 @dataclass(frozen=True)
 class Figure:
-    """A chart, as plotly's data and layout, or a drawing in SVG."""
+    """A chart, as plotly's data and layout; a drawing in SVG; or the data of a replay."""
 
     title: str
     caption: str
     chart: dict[str, Any] | None = None
     drawing: Markup | None = None
     wide: bool = False
+    replay: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)

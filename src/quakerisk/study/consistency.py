@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from quakerisk.core.errors import InputError, listed, warn
 from quakerisk.hazard import Integration
 from quakerisk.motions import Simulation
+from quakerisk.study.evacuation_inputs import evacuation_inconsistencies
 from quakerisk.study.hazard_schema import HazardSection, MotionsSection
-from quakerisk.study.schema import EvacuationSection, Study
+from quakerisk.study.schema import Study
 from quakerisk.study.structure_inputs import idle_keys
 from quakerisk.study.structure_schema import CollapseFragilitySection
 
@@ -54,7 +55,7 @@ def inconsistencies(study: Study) -> Iterator[InputError]:
     yield from _hazard(hazard)
     yield from _losses(study)
     if study.evacuation:
-        yield from _evacuation(study, study.evacuation)
+        yield from evacuation_inconsistencies(study, study.evacuation)
 
 
 def _hazard(hazard: HazardSection) -> Iterator[InputError]:
@@ -118,18 +119,6 @@ def _losses(study: Study) -> Iterator[InputError]:
         yield _error("upgrade", "a lifetime benefit needs a hazard curve.", "Set curve or sources under [hazard].")
     if len({upgrade.title for upgrade in study.upgrade}) < len(study.upgrade):
         yield _error("upgrade", "two upgrades have the same name.", "Give each its own.")
-
-
-def _evacuation(study: Study, section: EvacuationSection) -> Iterator[InputError]:
-    if section.occupants is None and study.building.occupants is None:
-        yield _error("evacuation.occupants", "nobody is said to be inside.", "Set occupants here or under [building].")
-    if study.motions and not study.damage:
-        warn("there is no [damage] section, so the motions do nothing to the evacuation.")
-    if study.demands:
-        warn("tables of demands do not say when damage happens, so the evacuation is a drill.")
-    idle = sorted(section.behaviour.model_fields_set - {"stair_factor"})
-    if idle and not (study.damage and study.structure):
-        warn(f"without damage, these behaviour settings have no effect: {listed(idle)}.")
 
 
 def _motions(motions: MotionsSection) -> Iterator[InputError]:

@@ -47,7 +47,18 @@ COLUMNS = {
     "tag_causes": "im component location exposure probability",
     "downtime": "im part unit mean",
     "schedule": "im location trade unit start finish",
-    "evacuees": "im motion run person status exit_time injured panicked floor x y",
+    "evacuees": (
+        "im motion run person status exit_time injured panicked floor x y "
+        "exit hit_time hit_floor hit_x hit_y group reduced_mobility"
+    ),
+    "congestion": "im floor x y unit mean",
+    "drill_comparison": "people unit measured mean p10 p90",
+    "strategy_outcomes": "strategy im outcome unit mean difference difference_error",
+    "strategy_lifetime": "strategy years outcome unit measure mean difference difference_error",
+    "strategy_assumptions": "strategy assumption alternative outcome unit mean difference difference_error",
+    "replay_case": "im motion run strategy people interval end_time collapse_time",
+    "replay": "person time floor x y on_stair regime injured covered",
+    "replay_damage": "time feature kind floor state",
     "scenario": "outcome unit mean std p10 p50 p90",
     "annual": "outcome unit mean share_above_levels",
     "annual_split": "outcome unit by part mean",

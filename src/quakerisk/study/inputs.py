@@ -11,9 +11,8 @@ from quakerisk.consequences.loss_model import LossModel, Stripe
 from quakerisk.core.errors import InputError, Problems, located, nearest, warn
 from quakerisk.core.outcome import OUTCOME_NAMES, named_outcome
 from quakerisk.damage.library import Library, read_library
-from quakerisk.evacuation import Scene, prepare_scene
+from quakerisk.evacuation import Scene
 from quakerisk.evacuation.components import PlanComponents
-from quakerisk.evacuation.simulation import place_people
 from quakerisk.hazard import HazardCurve
 from quakerisk.hazard.imt import IntensityMeasure
 from quakerisk.motions import Level
@@ -24,13 +23,13 @@ from quakerisk.response.structure import Structure
 from quakerisk.risk import Vulnerability, read_vulnerability
 from quakerisk.study import components
 from quakerisk.study.consistency import inconsistencies
+from quakerisk.study.evacuation_inputs import Drill, read_drill, replayed
 from quakerisk.study.hazard_inputs import Hazard, read_hazard
 from quakerisk.study.loading import load_study
 from quakerisk.study.loss_inputs import has_money, loss_model, with_components
 from quakerisk.study.loss_schema import DamageSection, UpgradeSection
 from quakerisk.study.motion_inputs import choose_motions, read_records
-from quakerisk.study.plan_inputs import read_study_plan
-from quakerisk.study.schema import EvacuationSection, Study, VulnerabilitySection
+from quakerisk.study.schema import Study, VulnerabilitySection
 from quakerisk.study.stages.evacuation import EVACUATION_OUTCOMES
 from quakerisk.study.stripes import read_stripe
 from quakerisk.study.structure_inputs import given_demands, own_period, read_counts, read_structure
@@ -55,7 +54,7 @@ class Inputs:
     counts: Counts | None = None
     analyses: list[Demands] = field(default_factory=list)
     stripes: list[Stripe] = field(default_factory=list)
-    scene: Scene | None = None
+    drill: Drill | None = None
     components: PlanComponents | None = None
     library: Library | None = None
     losses: LossModel | None = None
@@ -67,6 +66,10 @@ class Inputs:
         """Every level at which something is assessed."""
         given = [im for vulnerability in self.vulnerabilities for im in vulnerability.im.tolist()]
         return sorted({*given, *(level.im for level in self.levels), *(stripe.im for stripe in self.stripes)})
+
+    @property
+    def scene(self) -> Scene | None:
+        return self.drill.scene if self.drill else None
 
     @property
     def title(self) -> str:
@@ -94,7 +97,9 @@ def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
             read.add(error)
         _read_shaking(inputs, read)
         if study.evacuation:
-            inputs.scene = read("evacuation.plan", _scene, study.evacuation, occupants(study))
+            inputs.drill = read("evacuation.plan", read_drill, study, study.evacuation)
+            if study.evacuation.replay and (inputs.levels or not study.motions):
+                read("evacuation.replay", replayed, study.evacuation.replay, inputs.levels if study.structure else [])
         if study.damage and (
             library := read(
                 "damage.library",
@@ -220,20 +225,9 @@ def _upgrade(
     return with_components(model, components.upgraded(model.repair, upgrade, library, use, available), damage)
 
 
-def occupants(study: Study) -> int:
-    own = study.evacuation.occupants if study.evacuation else None
-    return (study.building.occupants or 0) if own is None else own
-
-
 def _within_hazard(curve: HazardCurve | None, levels: list[float]) -> None:
     if curve:
         curve.rate(levels)
-
-
-def _scene(section: EvacuationSection, people: int) -> Scene:
-    scene = prepare_scene(read_study_plan(section), behaviour=section.behaviour, crowd=section.crowd)
-    place_people(scene, people, seed=0)
-    return scene
 
 
 def _vulnerability(section: VulnerabilitySection) -> Vulnerability:

@@ -10,18 +10,20 @@ from quakerisk.response import CollapseFragility
 from quakerisk.response.collapse_file import Counts
 from quakerisk.response.demand_file import canonical_kind
 from quakerisk.study.findings import Findings
-from quakerisk.study.inputs import Inputs, occupants
+from quakerisk.study.inputs import Inputs
 from quakerisk.study.runner import Runner
 from quakerisk.study.stages.analyses import Analyst, Shaking
 from quakerisk.study.stages.collapse import fit_cloud, run_collapse
 from quakerisk.study.stages.demands import list_analyses
-from quakerisk.study.stages.evacuation import run_evacuations
+from quakerisk.study.stages.evacuation import earthquakes, run_evacuations
 from quakerisk.study.stages.hazard import run_hazard
 from quakerisk.study.stages.losses import Sampling, run_losses
 from quakerisk.study.stages.motions import list_motions, match_levels, motion_files
+from quakerisk.study.stages.replay import run_replay
 from quakerisk.study.stages.response import by_level, demands_of, run_response
 from quakerisk.study.stages.risk import run_risk
 from quakerisk.study.stages.scenario import run_scenario
+from quakerisk.study.stages.strategies import run_strategies
 from quakerisk.study.stages.structure import check_stick, prepare_structure
 from quakerisk.study.stages.upgrades import run_upgrades
 from quakerisk.study.stripes import make_stripe
@@ -49,10 +51,7 @@ def run_stages(inputs: Inputs, runner: Runner) -> Findings:
     shakings, between = _run_structure(inputs, runner, findings)
     fragility = _run_collapse(inputs, shakings, between, findings)
     _run_losses(inputs, shakings, fragility if study.collapse_fragility else None, runner, findings)
-    if study.evacuation and inputs.scene:
-        run_evacuations(
-            study.evacuation, inputs.scene, occupants(study), inputs.components, shakings, study.seed, runner, findings
-        )
+    _run_evacuation(inputs, shakings, runner, findings)
     for vulnerability in inputs.vulnerabilities:
         findings.add_outcome(vulnerability, [0.0] * vulnerability.im.size)
     if study.hazard.scenario:
@@ -75,7 +74,9 @@ def _run_structure(inputs: Inputs, runner: Runner, findings: Findings) -> tuple[
         return [], []
     felt = inputs.components.repair.inventory.demands if inputs.components else []
     limits = {canonical_kind(kind): limit for kind, limit in collapse.limits.items()} if collapse else {}
-    analyst = Analyst(structure, felt, limits, section.failures == "collapse", section.histories, runner)
+    analyst = Analyst(
+        structure, felt, limits, section.failures == "collapse", section.histories, runner, bool(study.evacuation)
+    )
     if section.fitted_stick:
         check_stick(analyst, inputs.structure, inputs.levels, section.checks, findings)
     shakings, between = run_response(
@@ -84,6 +85,19 @@ def _run_structure(inputs: Inputs, runner: Runner, findings: Findings) -> tuple[
     if not study.motions.levels:
         fit_cloud(shakings, findings)
     return shakings, between
+
+
+def _run_evacuation(inputs: Inputs, shakings: Sequence[Shaking], runner: Runner, findings: Findings) -> None:
+    study, section, drill = inputs.study, inputs.study.evacuation, inputs.drill
+    if not (section and drill):
+        return
+    cases = earthquakes(shakings, inputs.components, section.runs, study.seed)
+    usual = run_evacuations(drill, cases, runner, findings)
+    if section.strategies:
+        run_strategies(study, section.strategies, drill, cases, usual, inputs.curve, runner, findings)
+    if section.replay and drill.head_count:
+        with runner.timed("Replay"):
+            run_replay(section, section.replay, drill, inputs.levels if shakings else [], cases, findings)
 
 
 def _run_collapse(

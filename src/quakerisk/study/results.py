@@ -42,8 +42,11 @@ _TEXT = (
     "source",
     "detail",
     "member",
+    "exit",
+    "strategy",
+    "alternative",
 )
-_OWN_FILE = re.compile(r"((motions|histories)/)?\w[\w.+-]*")
+_OWN_FILE = re.compile(r"((motions|histories|trajectories)/)?\w[\w.+-]*")
 _FORMULA = r"^(?='*[=+@-].)"  # a spreadsheet would run such a cell, so it is written after an apostrophe
 
 

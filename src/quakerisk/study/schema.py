@@ -6,20 +6,16 @@ from pydantic import Field
 
 from quakerisk.consequences.settings import Downtime, Fatalities, Inspection, Uncertain
 from quakerisk.core.settings import EITHER, TABLE, VALUE, Fraction, NonNegative, Positive, Settings
-from quakerisk.evacuation.settings import DELAY, FASTEST, SLOWEST, SPEED, Behaviour, Crowd, Weibull
 from quakerisk.risk.annual import OCCUPIED_FRACTION
+from quakerisk.study.evacuation_schema import EvacuationSection, HeadCount
 from quakerisk.study.fields import DISTINCT, File
 from quakerisk.study.hazard_schema import HazardSection, MotionsSection
 from quakerisk.study.loss_schema import DamageSection, DemandsSection, UpgradeSection
-from quakerisk.study.plan_schema import PlanKeys
 from quakerisk.study.structure_schema import CollapseFragilitySection, StructureSection
 
 FORMAT = 1
 _Years = Annotated[float, Field(gt=0, le=1000)]
-_Occupants = Annotated[int, Field(ge=0, le=1_000_000)]
-_Delay = Annotated[float, Field(ge=0, le=1e5)]
 _Amount = Annotated[Annotated[Positive, VALUE] | Annotated[Uncertain, TABLE], EITHER]
-_Speed = Annotated[float, Field(ge=SLOWEST, le=FASTEST)]
 
 
 class BuildingSection(Settings):
@@ -27,7 +23,7 @@ class BuildingSection(Settings):
 
     storeys: int | None = Field(default=None, ge=1, le=300)
     """Number of storeys; by default, the structure's."""
-    occupants: _Occupants | None = None
+    occupants: HeadCount | None = None
     """People inside at the peak."""
     occupied_fraction: Fraction = OCCUPIED_FRACTION
     """Share of the time that they are inside, for evacuation. For the rest, the building is empty."""
@@ -64,23 +60,6 @@ class VulnerabilitySection(Settings):
     """Whether it is a count."""
     additive: bool | None = None
     """Whether its sum over several earthquakes means something."""
-
-
-class EvacuationSection(PlanKeys):
-    """People leaving the building. With no motions it is a drill."""
-
-    occupants: _Occupants | None = None
-    """People to evacuate; by default, the building's."""
-    runs: int = Field(default=20, ge=1, le=100_000)
-    """Evacuations for each motion."""
-    delay: Annotated[Annotated[_Delay, VALUE] | Annotated[Weibull, TABLE], EITHER] = DELAY
-    """Pre-evacuation time in s: one value, or a Weibull distribution."""
-    speed: Annotated[Annotated[_Speed, VALUE] | Annotated[Weibull, TABLE], EITHER] = SPEED
-    """Normal walking speed in m/s: one value, or a Weibull distribution."""
-    behaviour: Behaviour = Behaviour()
-    """Stress, health and the factors on speed."""
-    crowd: Crowd = Crowd()
-    """Collision avoidance."""
 
 
 class RiskSection(Settings):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quakerisk.core.arrays import Floats, Integers
+from quakerisk.evacuation import Tremor
 from quakerisk.motions import Motion
 from quakerisk.response import shake
 from quakerisk.response.demands import Demand
@@ -36,6 +37,7 @@ class Shaking:
     error: float
     history: Floats
     collapsed: bool = False
+    tremor: Tremor | None = None
 
     @property
     def usable(self) -> bool:
@@ -51,21 +53,26 @@ class _Analysis:
     times: Floats
     values: Floats
     first: Integers
+    tremor: Floats
 
 
-def _analyse(structure: Structure, motion: Motion, demands: Sequence[Demand], histories: bool) -> _Analysis:
+def _analyse(
+    structure: Structure, motion: Motion, demands: Sequence[Demand], histories: bool, tremors: bool
+) -> _Analysis:
     response = shake(structure, motion)
     felt, peaks, samples = Envelopes.of(response, demands), response.peaks(), response.drift.shape[2]
-    times = response.time_step * np.arange(samples)
+    times, tremor = response.time_step * np.arange(samples), Tremor.of(response)
+    worst = times[np.abs(response.drift).max(axis=(0, 1)).argmax()]
     rows = [times, *response.drift.reshape(-1, samples), *response.acceleration.reshape(-1, samples)]
     return _Analysis(
         np.array([peaks[str(demand)] for demand in structure.demands]),
         np.array([response.status, response.detail]),
-        np.array([np.abs(response.drift).max(), times[-1], response.retries, response.error]),
+        np.array([np.abs(response.drift).max(), times[-1], response.retries, response.error, worst, tremor.time_step]),
         np.array(rows if histories else []),
         felt.times,
         felt.values,
         felt.first,
+        tremor.peaks if tremors else np.zeros(0),
     )
 
 
@@ -84,13 +91,17 @@ class Analyst:
     fragile: bool
     histories: bool
     runner: Runner
+    tremors: bool = False
 
     def run(self, stage: str, cases: Sequence[Case]) -> list[Shaking]:
-        tasks = [(self.structure, motion, self.felt, self.histories) for _, motion in cases]
+        tasks = [(self.structure, motion, self.felt, self.histories, self.tremors) for _, motion in cases]
         analyses, demands = self.runner.map(stage, _analyse, _Analysis, tasks, keep=_repeatable), self.structure.demands
         shakings = []
         for (im, motion), analysis in zip(cases, analyses, strict=True):
-            (status, detail), (drift, end, retries, error) = analysis.words.tolist(), analysis.facts.tolist()
+            (status, detail), (drift, end, retries, error, worst, step) = (
+                analysis.words.tolist(),
+                analysis.facts.tolist(),
+            )
             envelopes = Envelopes(analysis.times, analysis.values, analysis.first)
             peaks = dict(zip(demands, analysis.peaks.tolist(), strict=True))
             beyond = any(peak >= self.limits.get(demand.kind, np.inf) for demand, peak in peaks.items())
@@ -107,5 +118,8 @@ class Analyst:
                 or status == "collapsed"
                 or (status == "unconverged" and (self.fragile or drift >= self.limits.get("PID", np.inf)))
             )
-            shakings.append(replace(shaking, collapsed=collapsed))
+            # One that went on past a limit is taken to collapse at its largest drift.
+            falls = np.inf if not collapsed else worst if status == "stood" else end
+            tremor = Tremor(step, analysis.tremor, falls) if self.tremors else None
+            shakings.append(replace(shaking, collapsed=collapsed, tremor=tremor))
         return shakings

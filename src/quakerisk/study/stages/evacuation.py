@@ -2,105 +2,185 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import warn
-from quakerisk.core.outcome import named_outcome
+from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.core.streams import stream_key
-from quakerisk.evacuation import Evacuation, Scene, Weibull, evacuate
+from quakerisk.evacuation import Evacuation, Scene, Strategy, Tremor
 from quakerisk.evacuation.components import PlanComponents
 from quakerisk.evacuation.crowd_kernel import GRIDLOCK
+from quakerisk.evacuation.run import Run
+from quakerisk.evacuation.state_kernel import CONGESTION_SIDE
 from quakerisk.response.envelopes import Envelopes
+from quakerisk.study.evacuation_inputs import Drill
 from quakerisk.study.findings import Findings
 from quakerisk.study.runner import Runner
-from quakerisk.study.schema import EvacuationSection
 from quakerisk.study.stages.analyses import Shaking
 
 EVACUATION_OUTCOMES = tuple(map(named_outcome, ("evacuation_time", "injured", "panicked", "trapped")))
-_PEOPLE_A_TASK = 1000  # over its runs
+Samples = dict[float, list[Floats]]  # by intensity and motion, a value for each run
+_PEOPLE_A_TASK = 4000  # over its runs
+_FEWEST_TASKS, _MOST_RUNS = 16, 50  # the second in one task
+_LEAST_CONGESTION = 0.1  # person-seconds in a square, in the mean run
 
 
-def _stack(parts: Sequence[Evacuation], *, new_axis: bool) -> Evacuation:
-    join = np.stack if new_axis else np.concatenate
-    return Evacuation(*(join([getattr(part, field.name) for part in parts]) for field in fields(Evacuation)))
+@dataclass(frozen=True, eq=False)
+class Earthquake:
+    """One motion at one intensity, as people meet it; or a drill. Each of its runs has one of the `seeds`."""
+
+    im: float
+    motion: str
+    seeds: Sequence[int]
+    damage: tuple[PlanComponents, Envelopes] | None = None
+    tremor: Tremor | None = None
+
+    def damage_times(self, seed: int) -> Floats | None:
+        return self.damage[0].damage_times(self.damage[1], seed=seed) if self.damage else None
+
+    def start(self, drill: Drill, strategy: Strategy | None, seed: int) -> Run:
+        return Run(
+            drill.scene,
+            drill.occupants,
+            seed=seed,
+            damage_times=self.damage_times(seed),
+            delay=drill.delay,
+            speed=drill.speed,
+            tremor=self.tremor,
+            strategy=strategy,
+        )
 
 
-def _evacuate(
-    scene: Scene,
-    damage: tuple[PlanComponents, Envelopes] | None,
-    people: int,
-    delay: float | Weibull,
-    speed: float | Weibull,
-    seeds: Sequence[int],
-) -> Evacuation:
-    """Several runs, with the run as each array's first axis."""
-    runs = []
-    for seed in seeds:
-        times = damage[0].damage_times(damage[1], seed=seed) if damage else None
-        runs.append(evacuate(scene, people, seed=seed, damage_times=times, delay=delay, speed=speed))
-    return _stack(runs, new_axis=True)
+@dataclass(frozen=True, eq=False)
+class Runs(Evacuation):
+    """Several, with the run as each array's first axis. `congestion` is their sum."""
+
+    congestion: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        arrays = {own.name: np.concatenate([getattr(part, own.name) for part in parts]) for own in fields(Evacuation)}
+        return cls(**arrays, congestion=np.sum([part.congestion for part in parts], axis=0))
 
 
-def run_evacuations(
-    section: EvacuationSection,
-    scene: Scene,
-    people: int,
-    components: PlanComponents | None,
-    shakings: Sequence[Shaking],
-    seed: int,
-    runner: Runner,
-    findings: Findings,
-) -> None:
-    cases = [(s.im, s.motion, (components, s.envelopes) if components else None) for s in shakings] or [
-        (0.0, "drill", None)
+def earthquakes(
+    shakings: Sequence[Shaking], components: PlanComponents | None, runs: int, seed: int
+) -> list[Earthquake]:
+    def seeds(im: float, motion: str) -> list[int]:
+        return [int(stream_key(seed, "evacuation", im, motion, run)) for run in range(runs)]
+
+    return [
+        Earthquake(
+            own.im,
+            own.motion,
+            seeds(own.im, own.motion),
+            (components, own.envelopes) if components else None,
+            own.tremor,
+        )
+        for own in shakings
+    ] or [Earthquake(0.0, "drill", seeds(0.0, "drill"))]
+
+
+def _evacuate(drill: Drill, strategy: Strategy | None, earthquake: Earthquake, first: int, last: int) -> Runs:
+    results, congestion = [], []
+    for seed in earthquake.seeds[first:last]:
+        run = earthquake.start(drill, strategy, seed)
+        run.advance()
+        results.append(Evacuation._of(run))
+        congestion.append(run.congestion)
+    arrays = {own.name: np.stack([getattr(result, own.name) for result in results]) for own in fields(Evacuation)}
+    return Runs(**arrays, congestion=np.sum(congestion, axis=0))
+
+
+def evacuate_all(
+    stage: str, drill: Drill, strategy: Strategy | None, cases: Sequence[Earthquake], runner: Runner
+) -> list[Runs]:
+    runs = len(cases[0].seeds)
+    size = max(1, min(_PEOPLE_A_TASK // max(drill.head_count, 1), runs * len(cases) // _FEWEST_TASKS, _MOST_RUNS))
+    starts = range(0, runs, size)
+    tasks = [(drill, strategy, case, first, first + size) for case in cases for first in starts]
+    parts = runner.map(stage, _evacuate, Runs, tasks)
+    return [Runs.joined(parts[at : at + len(starts)]) for at in range(0, len(parts), len(starts))]
+
+
+def by_intensity(cases: Sequence[Earthquake], values: Sequence[Floats]) -> Samples:
+    samples: Samples = defaultdict(list)
+    for case, own in zip(cases, values, strict=True):
+        samples[case.im].append(own.astype(float))
+    return samples
+
+
+def samples_of(cases: Sequence[Earthquake], results: Sequence[Runs]) -> dict[Outcome, Samples]:
+    values = [
+        (runs.time, *(own.sum(axis=1) for own in (runs.injured, runs.panicked, runs.trapped))) for runs in results
     ]
-    if fallen := sum(shaking.collapsed for shaking in shakings):
-        warn(
-            f"the building collapses under {fallen} of the motions, "
-            "but nobody is hurt or stopped by that in the evacuation. "
-            "Its times and injuries are too low there; [fatalities] counts the deaths."
-        )
-    size = max(1, _PEOPLE_A_TASK // max(people, 1))
-    starts = range(0, section.runs, size)
-    tasks = []
-    for im, motion, damage in cases:
-        seeds = [int(stream_key(seed, "evacuation", im, motion, run)) for run in range(section.runs)]
-        tasks += [(scene, damage, people, section.delay, section.speed, seeds[at : at + size]) for at in starts]
-    parts = runner.map("Evacuation", _evacuate, Evacuation, tasks)
-
-    samples: list[dict[float, list[Floats]]] = [defaultdict(list) for _ in EVACUATION_OUTCOMES]
-    for number, (im, motion, _) in enumerate(cases):
-        runs = _stack(parts[number * len(starts) : (number + 1) * len(starts)], new_axis=False)
-        counts = (flags.sum(axis=1) for flags in (runs.injured, runs.panicked, runs.trapped))
-        for by_level, values in zip(samples, (runs.time, *counts), strict=True):
-            by_level[im].append(values.astype(float))
-        findings.add("evacuees", _evacuees(im, motion, runs))
-    for outcome, by_level in zip(EVACUATION_OUTCOMES, samples, strict=True):
-        findings.add_samples(outcome, by_level)
-    _warn_of_trapped(_stack(parts, new_axis=False))
-
-
-def _evacuees(im: float, motion: str, runs: Evacuation) -> pd.DataFrame:
-    run, person = np.indices(runs.exit_time.shape).reshape(2, -1) + 1
-    x, y = runs.start.reshape(-1, 2).round(3).T
-    columns = {name: getattr(runs, name).ravel() for name in ("injured", "panicked", "floor")}
-    columns |= {
-        "status": np.where(runs.trapped.ravel(), "trapped", "evacuated"),
-        "exit_time": runs.exit_time.ravel().round(3),
+    return {
+        outcome: by_intensity(cases, own)
+        for outcome, own in zip(EVACUATION_OUTCOMES, zip(*values, strict=True), strict=True)
     }
-    return pd.DataFrame({"im": im, "motion": motion, "run": run, "person": person, "x": x, "y": y, **columns})
 
 
-def _warn_of_trapped(runs: Evacuation) -> None:
-    if runs.trapped.any():
+def run_evacuations(drill: Drill, cases: Sequence[Earthquake], runner: Runner, findings: Findings) -> list[Runs]:
+    fallen = sum(case.tremor is not None and case.tremor.collapse < np.inf for case in cases)
+    if fallen and not drill.scene.extensions.structural_damage:
         warn(
-            f"someone is trapped in {runs.trapped.any(axis=1).sum()} of {len(runs.trapped)} evacuations, and up to "
-            f"{runs.trapped.sum(axis=1).max()} at once. The evacuation time leaves them out; "
-            "evacuees.csv says where they started."
+            f"the building collapses under {fallen} of the motions, but nobody is hurt or stopped by that in the "
+            "evacuation. Set structural_damage under [evacuation.extensions]; [fatalities] counts the deaths."
         )
-    if jammed := int((runs.trapped & runs.has_route).sum()):
-        warn(f"{jammed} people had a route but made no progress for {GRIDLOCK:g} s. They are counted as trapped.")
+    results = evacuate_all("Evacuation", drill, None, cases, runner)
+    for case, runs in zip(cases, results, strict=True):
+        findings.add("evacuees", _evacuees(drill.scene, case, runs))
+    for outcome, samples in samples_of(cases, results).items():
+        findings.add_samples(outcome, samples)
+    for im, parts in by_intensity(cases, [runs.congestion / len(runs.exit_time) for runs in results]).items():
+        findings.add("congestion", _congestion(drill.scene, im, np.mean(parts, axis=0)))
+    if drill.measured:
+        findings.add("drill_comparison", _beside_measured(*drill.measured, results[0]))
+    warn_of_trapped(results)
+    return results
+
+
+def _evacuees(scene: Scene, case: Earthquake, runs: Runs) -> pd.DataFrame:
+    run, person = np.indices(runs.exit_time.shape).reshape(2, -1) + 1
+    (x, y), (hit_x, hit_y) = (places.reshape(-1, 2).round(3).T for places in (runs.start, runs.hit_place))
+    names = ("injured", "panicked", "floor", "exit_time", "hit_time", "hit_floor", "group", "reduced_mobility")
+    columns = {name: getattr(runs, name).ravel() for name in names}
+    columns |= {name: columns[name].round(3) for name in ("exit_time", "hit_time")}
+    columns["status"] = np.where(runs.trapped.ravel(), "trapped", "evacuated")
+    columns["exit"] = np.array([*scene.exits, ""], dtype=object)[runs.exit.ravel()]
+    places = {"x": x, "y": y, "hit_x": hit_x, "hit_y": hit_y}
+    return pd.DataFrame({"im": case.im, "motion": case.motion, "run": run, "person": person, **places, **columns})
+
+
+def _congestion(scene: Scene, im: float, seconds: Floats) -> pd.DataFrame:
+    rows, columns = np.nonzero(seconds >= _LEAST_CONGESTION)
+    floor, places = scene._locate((np.column_stack([columns, rows]) + 0.5) * CONGESTION_SIDE)
+    (x, y), lost = places.round(2).T, seconds[rows, columns].round(2)
+    return pd.DataFrame({"im": im, "floor": floor, "x": x, "y": y, "unit": "person-s", "mean": lost})
+
+
+def _beside_measured(times: Floats, people: Floats, runs: Runs) -> pd.DataFrame:
+    """When each measured number of people was out, and when it was in the runs that got as far."""
+    counted = (people >= 1) & (people <= runs.exit_time.shape[1])
+    simulated = pd.DataFrame(np.sort(runs.exit_time, axis=1)[:, np.ceil(people[counted]).astype(int) - 1])
+    spread = {"mean": simulated.mean(), "p10": simulated.quantile(0.1), "p90": simulated.quantile(0.9)}
+    return pd.DataFrame({"people": people[counted], "unit": "s", "measured": times[counted], **spread})
+
+
+def warn_of_trapped(results: Sequence[Runs], under: str = "") -> None:
+    trapped = np.concatenate([runs.trapped.sum(axis=1) for runs in results])
+    if trapped.any():
+        warn(
+            f"{under}someone is trapped in {np.count_nonzero(trapped)} of {trapped.size} evacuations, and up to "
+            f"{trapped.max()} at once. The evacuation time leaves them out"
+            + ("." if under else "; evacuees.csv says where they started.")
+        )
+    if jammed := sum(int((runs.trapped & runs.has_route & ~runs.cut_off).sum()) for runs in results):
+        warn(
+            f"{under}{jammed} people had a route but made no progress for {GRIDLOCK:g} s. They are counted as trapped."
+        )
