@@ -33,8 +33,10 @@ def _escape(px: float, py: float, vx: float, vy: float, reach: float, rate: floa
     wx, wy = vx - px * rate, vy - py * rate
     towards, size = wx * px + wy * py, wx * wx + wy * wy
     if squared <= reach**2 or (towards < 0 and towards**2 > reach**2 * size):
-        size = math.sqrt(size)
-        return (wx / size, wy / size, reach * rate - size) if size > 0 else (1.0, 0.0, reach * rate)
+        if size == 0:
+            return 1.0, 0.0, reach * rate
+        inverse = 1 / math.sqrt(size)
+        return wx * inverse, wy * inverse, reach * rate - size * inverse
     leg = math.sqrt(squared - reach**2) * (1.0 if px * wy > py * wx else -1.0)
     nx, ny = (-px * reach - py * leg) / squared, (px * leg - py * reach) / squared
     return nx, ny, -(vx * nx + vy * ny)

@@ -22,7 +22,7 @@ _NEVER = ("exit_time", "best", "squeeze_until", "covered_from")
 def neighbour_lists(scene: Scene, people: int, bodies: int) -> Neighbours:
     most = scene.crowd.neighbours
     head, (after, used) = np.full(scene._walls.first.size, -1, np.int32), np.zeros((2, bodies), np.int32)
-    return Neighbours(scene._walls.columns, head, after, used, np.zeros((people, most), np.int32), np.zeros(most))
+    return Neighbours(scene._walls.columns, head, after, used, np.zeros((people, most), np.uint32), np.zeros(most))
 
 
 def place_people(scene: Scene, occupants: int | Occupants, *, seed: int) -> tuple[Floats, Integers]:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from quakerisk.core.arrays import Floats
 from quakerisk.core.kernel import inlined
 from quakerisk.evacuation.state_kernel import CLEARANCE, TO_GO, Grid, Record, Records, cell_at
@@ -65,13 +67,13 @@ def update_images(grid: Grid, bodies: Records, people: int, i: int, cell: int) -
 
 
 @inlined
-def nearest_form(bodies: Records, people: int, j: int, x: float, y: float) -> tuple[int, float]:
+def nearest_form(bodies: Records, people: int, j: int, x: float, y: float) -> tuple[np.uint32, float]:
     """Of person j and their images, the body nearest to a point, and its squared distance."""
-    nearest, least = j, (bodies[j].x - x) ** 2 + (bodies[j].y - y) ** 2
+    nearest, least = np.uint32(j), (bodies[j].x - x) ** 2 + (bodies[j].y - y) ** 2
     if bodies[j].images:
         first = first_image(bodies, people, j)
         for image in range(first, first + bodies[j].images):
             squared = (bodies[image].x - x) ** 2 + (bodies[image].y - y) ** 2
             if squared < least:
-                nearest, least = image, squared
+                nearest, least = np.uint32(image), squared
     return nearest, least

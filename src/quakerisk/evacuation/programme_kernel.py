@@ -5,6 +5,8 @@ A half-plane is a row (nx, ny, b) with a unit normal, and allows the velocities 
 
 import math
 
+import numpy as np
+
 from quakerisk.core.arrays import Floats
 from quakerisk.core.kernel import inlined, kernel
 
@@ -14,7 +16,8 @@ _FAR = 1e6  # m/s: the point nearest to a goal this far away is the farthest in 
 
 @inlined
 def add_plane(planes: Floats, count: int, nx: float, ny: float, bound: float) -> int:
-    planes[count, 0], planes[count, 1], planes[count, 2] = nx, ny, bound
+    row = np.uint32(count)  # an unsigned index needs no test for a negative one
+    planes[row, 0], planes[row, 1], planes[row, 2] = nx, ny, bound
     return count + 1
 
 
@@ -29,12 +32,11 @@ def _on_boundary(planes: Floats, k: int, speed: float, goal_x: float, goal_y: fl
     for j in range(k):
         slope = planes[j, 1] * nx - planes[j, 0] * ny
         needed = planes[j, 2] - bound * (planes[j, 0] * nx + planes[j, 1] * ny)
-        if slope > _TINY:
-            low = max(low, needed / slope)
-        elif slope < -_TINY:
-            high = min(high, needed / slope)
-        elif needed > _TINY:
-            return False, 0.0, 0.0
+        # Without branches, which would be as hard to predict as a coin.
+        edge = needed / slope
+        low = edge if (slope > _TINY) & (edge > low) else low
+        high = edge if (slope < -_TINY) & (edge < high) else high
+        low = math.inf if (abs(slope) <= _TINY) & (needed > _TINY) else low
     if low > high + _TINY:
         return False, 0.0, 0.0
     along = min(max(goal_y * nx - goal_x * ny, low), high)

@@ -73,7 +73,9 @@ def steer(
             if leads:
                 count = keep_time_gap(planes, count, body, other, squared, rules)
             gives_way |= other.walking and _opposes(body, other)
-        if leads or not squeezing:
+        # Nobody needs avoiding who cannot be reached within the horizon.
+        reach = body.radius + other.radius + rules.agent_horizon * (speed + abs(other.vx) + abs(other.vy))
+        if squared < reach**2 and (leads or not squeezing):
             count = avoid_person(planes, count, body, other, squared, rules)
     east, north = float(body.east), float(body.north)
     if gives_way and not squeezing:
