@@ -12,6 +12,9 @@ from shapely.geometry.base import BaseGeometry
 from quakerisk.core.errors import InputError
 
 Kind = Literal["walkable", "obstacle", "start", "exit", "stair", "partition", "ceiling", "content", "member"]
+DAMAGED = ("partition", "ceiling", "content", "member")
+REACH = 1.0  # m from the floor, beyond which a feature is astray
+WIDEST_STAIR = 30.0  # m
 SEAM = 0.005  # m; polygons that were meant to touch may be twice this apart
 
 
@@ -20,7 +23,8 @@ class Feature:
     """One thing on a floor.
 
     `width` and `to_floor` are a stair's, `component` is the library entry of what can be damaged, and `exit` is the
-    `name` of the exit to which the people of a start area are sent.
+    `name` of the exit to which the people of a start area are sent. `file` and `place` say where it came from; a
+    feature of the study itself has no `file`.
     """
 
     kind: Kind
@@ -32,6 +36,7 @@ class Feature:
     place: str = field(default="", compare=False)
     name: str = ""
     exit: str = ""
+    file: Path | None = field(default=None, compare=False)
 
     @property
     def storey(self) -> int:
@@ -73,4 +78,6 @@ class Plan:
         return joined.buffer(-SEAM, join_style="mitre").simplify(1e-6)
 
     def error(self, feature: Feature | None, cause: str, remedy: str) -> InputError:
-        return InputError(cause, remedy, self.path, feature.place if feature else "")
+        if feature is None:
+            return InputError(cause, remedy, self.path)
+        return InputError(cause, remedy, feature.file if feature.place else self.path, feature.place)

@@ -1,9 +1,7 @@
 """Floor plans from GeoJSON."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, cast, get_args
 
@@ -13,32 +11,36 @@ from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from quakerisk.core.errors import InputError, Problems, listed, located, nearest, suggest, warn
-from quakerisk.evacuation.plan import Feature, Kind, Plan
+from quakerisk.evacuation.plan import DAMAGED, WIDEST_STAIR, Feature, Kind
+from quakerisk.evacuation.plans.draft import Draft
+from quakerisk.evacuation.plans.scale import Scale
+from quakerisk.evacuation.plans.settings import Reading
+from quakerisk.evacuation.plans.shapes import panels, span, union
 from quakerisk.tables.files import read_json
 
-_DAMAGED = ("partition", "ceiling", "content", "member")
-_OWN = {"stair": {"width", "to_floor", "component"}, "start": {"exit"}} | {kind: {"component"} for kind in _DAMAGED}
+_OWN = {"stair": {"width", "to_floor", "component"}, "start": {"exit"}} | {kind: {"component"} for kind in DAMAGED}
 _KNOWN = {"kind", "floor"}.union(*_OWN.values())
 _LABELS = {"name", "label", "id", "fid", "note", "notes", "comment", "description"}
-_STRAIGHT = 0.01  # m; a partition that bends by less is one wall
-_SMALLEST_FLOOR = 0.5  # m²
-_WIDEST_STAIR = 30.0  # m
+_SMALLEST_FLOOR = 0.7  # m across
 
 
-def read_plan(path: str | Path) -> Plan:
-    """Read a FeatureCollection in metres, in which each feature has a `kind` and a `floor`."""
-    path = Path(path)
+def read_geojson(path: Path, reading: Reading) -> Draft:
+    """Read a FeatureCollection in which each feature has a `kind` and a `floor`."""
+    scale = Scale(reading.unit or "m", reading.origin)
     problems = Problems()
     features: list[Feature] = []
     unused: set[str] = set()
     for number, entry in enumerate(_entries(path), 1):
-        features.extend(problems.attempt(_read, entry, number, path, unused) or ())
+        features.extend(problems.attempt(_read, entry, number, path, scale, unused) or ())
     problems.raise_any()
     if unused:
         warn(f"these properties were not used: {listed(sorted(unused))}.", path)
-    plan = Plan(tuple(features), path)
-    _check(plan)
-    return plan
+    walkable = [feature for feature in features if feature.kind == "walkable"]
+    floors = sorted({feature.floor for feature in walkable})
+    if floors:
+        areas = (union(f.geometry for f in walkable if f.floor == floor) for floor in floors)
+        scale.check(span(part for area in areas for part in panels(area)), path, smallest=_SMALLEST_FLOOR)
+    return Draft(path, features, floors)
 
 
 def _entries(path: Path) -> list[Any]:
@@ -50,7 +52,7 @@ def _entries(path: Path) -> list[Any]:
     return list(document["features"])
 
 
-def _read(entry: Any, number: int, path: Path, unused: set[str]) -> list[Feature]:
+def _read(entry: Any, number: int, path: Path, scale: Scale, unused: set[str]) -> list[Feature]:
     given = entry.get("properties") if isinstance(entry, dict) else None
     # A GIS layer writes every column for every feature, with null where it does not apply.
     pairs = given.items() if isinstance(given, dict) else ()
@@ -62,18 +64,19 @@ def _read(entry: Any, number: int, path: Path, unused: set[str]) -> list[Feature
             if key not in _KNOWN and (match := nearest(key, _OWN.get(kind, set()) - properties.keys(), cutoff=0.75)):
                 raise InputError(f"the property {key} is not known.", f"Did you mean {match}?")
             unused.add(f"{key} (of {kind})")
-        feature = Feature(kind, _floor(properties, "floor"), _geometry(entry.get("geometry"), kind), place=place)
+        floor, geometry = _floor(properties, "floor"), scale(_geometry(entry.get("geometry"), kind))
+        feature = Feature(kind, floor, geometry, place=place, file=path)
         own = {"name", *_OWN.get(kind, ())}
         name, sent_to, component = (
             str(properties.get(key, "")).strip() * (key in own) for key in ("name", "exit", "component")
         )
         feature = replace(feature, name=name, exit=sent_to, component=component)
         if kind == "stair":
-            return [_stair(feature, properties)]
+            return [_stair(feature, properties, scale)]
         if kind in ("content", "member") and not component:
             raise InputError(f"the {kind} has no component.", "Add the property component: its library entry.")
-        if kind in _DAMAGED:
-            return [replace(feature, geometry=part, component=component or kind) for part in _panels(feature.geometry)]
+        if kind in DAMAGED:
+            return [replace(feature, geometry=part, component=component or kind) for part in panels(feature.geometry)]
         return [feature]
 
 
@@ -116,8 +119,8 @@ def _geometry(given: Any, kind: Kind) -> BaseGeometry:
         raise InputError("the geometry is missing or malformed.", remedy) from None
     if geometry.geom_type.removeprefix("Multi") != wanted:
         raise InputError(f"the {kind} is a {geometry.geom_type}.", remedy)
-    if not (np.abs(shapely.get_coordinates(geometry)) < 1e9).all():
-        raise InputError("a coordinate is not a finite number of metres.", "Correct it.")
+    if not (np.abs(shapely.get_coordinates(geometry)) < 1e12).all():
+        raise InputError("a coordinate is not a finite number.", "Correct it.")
     if geometry.length == 0:
         raise InputError(f"the {kind} has no size.", remedy)
     if not geometry.is_valid:
@@ -126,42 +129,14 @@ def _geometry(given: Any, kind: Kind) -> BaseGeometry:
     return geometry
 
 
-def _stair(feature: Feature, properties: dict[str, Any]) -> Feature:
+def _stair(feature: Feature, properties: dict[str, Any], scale: Scale) -> Feature:
     lines = shapely.get_parts(feature.geometry)
     if len(lines) != 1:
         raise InputError("the stair has several lines.", "Draw one centre line for each stair.")
-    width = _number(properties, "width", "Give the stair's clear width in metres.")
-    if not 0 < width <= _WIDEST_STAIR:
-        raise InputError(f"the stair is {width:g} m wide.", "Give its clear width in metres.")
+    width = _number(properties, "width", f"Give the stair's clear width in {scale.unit}.") * scale.metres
+    if not 0 < width <= WIDEST_STAIR:
+        raise InputError(
+            f"the stair is {width:g} m wide.", f"Give its clear width in {scale.unit}, or set the plan's unit."
+        )
     to_floor = _floor(properties, "to_floor")
     return replace(feature, geometry=shapely.remove_repeated_points(lines[0]), width=width, to_floor=to_floor)
-
-
-def _panels(geometry: BaseGeometry) -> Iterator[BaseGeometry]:
-    """Each polygon, or each straight run of a line: a wall feels the drift along itself."""
-    for part in shapely.get_parts(geometry):
-        if part.geom_type == "Polygon":
-            yield part
-        else:
-            corners = shapely.get_coordinates(part.simplify(_STRAIGHT))
-            yield from (line for ends in pairwise(corners) if (line := shapely.LineString(ends)).length > 0)
-
-
-def _check(plan: Plan) -> None:
-    for kind in ("walkable", "exit"):
-        if not plan.of(kind):
-            raise plan.error(None, f"the plan has no {kind} feature.", f'Add a polygon with "kind": "{kind}".')
-    areas = {floor: plan.union("walkable", floor=floor) for floor in plan.floors}
-    if (largest := max(area.area for area in areas.values())) < _SMALLEST_FLOOR:
-        remedy = "Give coordinates in metres, not in degrees of longitude and latitude."
-        raise plan.error(None, f"the largest floor has an area of {largest:.2g} m².", remedy)
-    problems = Problems()
-    for feature in plan.features:
-        floors = (feature.floor, feature.to_floor) if feature.kind == "stair" else (feature.floor,)
-        if missing := [floor for floor in floors if floor not in areas]:
-            remedy = f"Draw it, or use one of the floors {listed(areas)}."
-            problems.add(plan.error(feature, f"floor {missing[0]} has no walkable area.", remedy))
-        elif feature.kind != "stair" and not shapely.dwithin(feature.geometry, areas[feature.floor], 1.0):
-            cause = f"the {feature.kind} lies outside the walkable area of floor {feature.floor}."
-            problems.add(plan.error(feature, cause, "Check its floor and its coordinates, or delete it."))
-    problems.raise_any()
