@@ -1,4 +1,4 @@
-"""A plan's partitions and ceiling panels as an inventory."""
+"""A plan's partitions, ceiling panels and other components as an inventory."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from quakerisk.consequences.prices import Price, read_prices
 from quakerisk.consequences.repair import RepairModel
 from quakerisk.core.arrays import Floats, Integers
-from quakerisk.core.errors import InputError, Problems, located
+from quakerisk.core.errors import InputError, Problems, located, warn
 from quakerisk.damage.fragility_file import read_fragility
 from quakerisk.damage.inventory import Component, Group, Inventory
 from quakerisk.damage.library import Library
@@ -31,9 +31,13 @@ class PlanComponents:
 
 def plan_components(plan: Plan, library: Library) -> PlanComponents:
     by_entry: dict[str, list[int]] = defaultdict(list)
-    for index, feature in enumerate(plan.components):
-        by_entry[feature.component].append(index)
     problems = Problems()
+    # One entry has several spellings, such as C1011.001a and C.10.11.001a.
+    first = {feature.component: feature for feature in reversed(plan.components)}
+    ids = {name: problems.attempt(_entry_id, library, feature) for name, feature in sorted(first.items())}
+    for index, feature in enumerate(plan.components):
+        if entry := ids[feature.component]:
+            by_entry[entry].append(index)
     parts = [problems.attempt(_component, plan, library, members) for _, members in sorted(by_entry.items())]
     problems.raise_any()
     components, prices, members = zip(*filter(None, parts), strict=True)
@@ -41,13 +45,23 @@ def plan_components(plan: Plan, library: Library) -> PlanComponents:
     return PlanComponents(RepairModel(Inventory(components), by_id), np.concatenate(members))
 
 
+def _entry_id(library: Library, feature: Feature) -> str:
+    with located(feature.file, feature.place):
+        return library.entry(feature.component).id
+
+
 def _component(plan: Plan, library: Library, members: list[int]) -> tuple[Component, dict[str, Price], list[int]]:
     features = plan.components
-    with located(plan.path, features[members[0]].place):
+    with located(features[members[0]].file, features[members[0]].place):
         fragility = read_fragility(library.entry(features[members[0]].component))
         prices = read_prices(library, fragility.id, fragility.states)
         if fragility.size_unit:
             raise InputError(f"{fragility.id} depends on a size, which a plan does not give.", "Use another component.")
+    if any(features[i].kind == "ceiling" for i in members) and (fragility.kind, fragility.offset) != ("PFA", 1):
+        warn(
+            f"{fragility.id} is used for ceilings, but does not feel the acceleration of the floor above. "
+            "Check the entry, its Demand-Type, and that its Demand-Offset is 1."
+        )
     grouped: dict[tuple[int, float | None], list[int]] = defaultdict(list)
     for index in members:
         grouped[features[index].storey, features[index].angle if fragility.directional else None].append(index)
@@ -59,7 +73,8 @@ def _component(plan: Plan, library: Library, members: list[int]) -> tuple[Compon
 
 
 def _quantity(plan: Plan, feature: Feature, prices: dict[str, Price]) -> float:
-    own = {"length": feature.geometry.length} if feature.kind == "partition" else {"area": feature.geometry.area}
+    is_line = feature.kind in ("partition", "stair")
+    own = {"length": feature.geometry.length} if is_line else {"area": feature.geometry.area}
     dimensions = {price.dimension for price in prices.values()} or {"count"}
     if len(dimensions) > 1 or not dimensions <= {"count", *own}:
         per = " and ".join(sorted({price.per for price in prices.values()}))

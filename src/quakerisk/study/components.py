@@ -29,7 +29,7 @@ def of_plan(plan: Plan, library: Library, structure: Structure) -> PlanComponent
     fragilities = {component.id: component.fragility for component in components.repair.inventory.components}
     recorded = {(demand.kind, demand.location) for demand in recorded_demands(structure.storeys)}
     for feature in plan.components:
-        kind, location, *_ = fragilities[feature.component].demand(feature.storey, None)
+        kind, location, *_ = fragilities[library.entry(feature.component).id].demand(feature.storey, None)
         if (kind, location) not in recorded:
             cause = (
                 f"this {feature.kind} needs {kind} at level {location}, "
