@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from quakerisk.core.errors import collect_warnings, located
+from quakerisk.study.checking import check_study
 from quakerisk.study.comparison import compare_designs
 from quakerisk.study.inputs import read_inputs
 from quakerisk.study.output import check_folder, write_files
@@ -66,11 +67,24 @@ def run(
     return results
 
 
-def check(study: str | os.PathLike[str], *, overrides: Mapping[str, object] | None = None) -> list[str]:
-    """Read every input of a study and return the warnings. Raise one `InputError` that names every problem."""
-    with collect_warnings() as warnings:
-        read_inputs(Path(study), overrides or {})
-    return warnings
+def check(
+    study: str | os.PathLike[str],
+    *,
+    overrides: Mapping[str, object] | None = None,
+    drawing: str | os.PathLike[str] | None = None,
+) -> list[str]:
+    """Read every input of a study and return the warnings. Raise one `InputError` that names every problem.
+
+    With `drawing`, also write the floor plan as it was understood to that HTML file, even if the study has problems.
+    """
+    checked = check_study(Path(study), overrides or {})
+    if drawing is not None and (checked.plan or not checked.error):
+        from quakerisk.report.plan_page import save_plan_page
+
+        save_plan_page(checked, Path(drawing))
+    if checked.error:
+        raise checked.error
+    return checked.warnings
 
 
 def compare(

@@ -26,7 +26,8 @@ def test_the_example_runs_and_gives_four_outcomes_for_four_lifetimes(command, tm
     assert "santiago-office" in command("example")[1]
     assert command("example", "santiago-office", "office")[0] == 0
     assert read_stick("office/storeys.csv").periods[0] == pytest.approx(0.42, abs=0.002)
-    assert command("check", "office/study.toml")[:2] == (0, "office/study.toml is ready to run.\n")
+    drawn = f"Plan as understood: {tmp_path / 'plan-check.html'}\n"
+    assert command("check", "office/study.toml")[:2] == (0, drawn + "office/study.toml is ready to run.\n")
     status, output, errors = command(
         "run", "office/study.toml", "--set", "evacuation.runs=1", "--set", "motions.per_level=1"
     )

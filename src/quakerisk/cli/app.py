@@ -15,6 +15,7 @@ from quakerisk.core.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
+_DRAWING = Path("plan-check.html")
 StudyFile = Annotated[Path, typer.Argument(help="The study file.", metavar="STUDY.toml")]
 Overrides = Annotated[
     list[str] | None,
@@ -89,13 +90,31 @@ def run(
 
 
 @app.command()
-def check(study: StudyFile, overrides: Overrides = None) -> None:
-    """Read every input of a study and name every problem, without running it."""
-    from quakerisk import api
+def check(
+    study: StudyFile,
+    overrides: Overrides = None,
+    drawing: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help=f"Where to draw the floor plan; by default, {_DRAWING}.")
+    ] = None,
+) -> None:
+    """Read every input of a study, name every problem and draw its floor plan, without running it."""
+    from quakerisk.report.plan_page import save_plan_page
+    from quakerisk.study.checking import check_study
 
     with compilation_notice():
-        warnings = api.check(study, overrides=_overrides(overrides))
+        checked = check_study(study, _overrides(overrides))
+    warnings = checked.warnings
     show_warnings(warnings)
+    if checked.plan or (drawing and not checked.error):
+        try:
+            save_plan_page(checked, drawing or _DRAWING)
+            print(f"Plan as understood: {(drawing or _DRAWING).absolute()}")
+        except InputError as error:
+            if drawing and not checked.error:
+                raise
+            say(f"The plan was not drawn. {error}")
+    if checked.error:
+        raise checked.error
     print(
         f"{study} is ready to run"
         + (f", with {len(warnings)} warning{'s' * (len(warnings) > 1)}." if warnings else ".")
