@@ -11,12 +11,17 @@ from quakerisk import InputWarning
 from quakerisk.core.streams import stream
 from quakerisk.evacuation import Plan, evacuate, prepare_scene
 from quakerisk.evacuation.programme_kernel import best_velocity
-from quakerisk.evacuation.settings import DELAY, SPEED, draw
-from quakerisk.evacuation.simulation import traced
+from quakerisk.evacuation.run import Run
+from quakerisk.evacuation.settings import DELAY, draw
+from quakerisk.evacuation.trace import trace
 
 
 def walk(plan, people=1):
     return evacuate(prepare_scene(plan), people, seed=1, delay=0, speed=1.0)
+
+
+def traced(scene, people, **settings):
+    return evacuate(scene, people, **settings), trace(Run(scene, people, **settings), 0.1).position
 
 
 def turned(plan, degrees):
@@ -149,7 +154,7 @@ def random_building(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_on_random_plans_everyone_with_a_route_gets_out_and_nobody_enters_a_wall(seed):
     scene = prepare_scene(random_building(seed))
-    result, track = traced(scene, 80, seed, None, DELAY if seed % 2 else 0.0, SPEED, steps=4000)
+    result, track = traced(scene, 80, seed=seed, delay=DELAY if seed % 2 else 0.0)
     assert result.has_route.sum() >= 78
     assert (result.trapped == ~result.has_route).all()
     sheets = scene._atlas.sheets
@@ -163,7 +168,7 @@ def test_on_random_plans_everyone_with_a_route_gets_out_and_nobody_enters_a_wall
 def test_someone_who_waits_is_never_pushed_and_never_blocks_the_way_for_good():
     plan = Plan((box("walkable", 0, 0, 30, 0.6), box("exit", 30, 0, 31, 0.6)))
     scene = prepare_scene(plan)
-    result, track = traced(scene, 20, 1, None, DELAY, 1.0, steps=3000)
+    result, track = traced(scene, 20, seed=1, speed=1.0)
 
     delays = draw(DELAY, 20, stream(1, "delay"))
     for person, delay in enumerate(delays):

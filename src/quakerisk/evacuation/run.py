@@ -196,6 +196,7 @@ def _rules(scene: Scene, strategy: Strategy | None, routes: int, seed: int) -> R
     numbers = dict(behaviour) | dict(scene.crowd)
     numbers["shortest_freeze"], numbers["longest_freeze"] = behaviour.freeze_duration
     numbers["upstairs_factor"] = behaviour.upstairs_factor or behaviour.stair_factor
+    numbers["sidestep"] = math.sin(math.radians(scene.crowd.sidestep))
     numbers["protection"] = strategy.protection if strategy else 0
     numbers["hesitation"] = replanning.hesitation if replanning else -1
     counts = max(1, round(_SEARCH_INTERVAL / scene.crowd.time_step)), routes

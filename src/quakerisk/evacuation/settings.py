@@ -111,6 +111,8 @@ class Crowd(Settings):
     """In s."""
     cell: float = Field(default=_CROWD["cell"], ge=0.02, le=0.2)
     """Side in m of the cells on which routes, sight and debris are found."""
+    sidestep: float = Field(default=_CROWD["sidestep"], ge=0, le=80)
+    """The largest turn in degrees to the emptier side by someone whom the time gap holds up."""
     patience: float = Field(default=_CROWD["patience"], gt=0, le=60)
     """Seconds without progress after which the person at the head of a queue squeezes past whoever blocks the way."""
 

@@ -145,6 +145,7 @@ class Rules(NamedTuple):
     neighbour_distance: float
     time_step: float
     patience: float
+    sidestep: float  # its sine
     protection: float
     hesitation: float  # negative if nobody re-plans
     search_steps: int

@@ -13,7 +13,8 @@ from quakerisk.evacuation.walls_kernel import Walls
 
 _CONTACT = 3.0  # radii between centres, within which one person queues behind another
 _SQUEEZE = 5.0  # radii that it takes to get past someone
-_COSINE, _SINE = math.cos(math.radians(30)), math.sin(math.radians(30))  # of the turn that gives way
+_GIVE_WAY = 0.5  # the sine of the turn to the right before someone who comes the other way
+_ELBOW_ROOM = 0.5  # m; one neighbour this near, and none on the other side, causes the whole sidestep
 
 
 @inlined
@@ -63,21 +64,28 @@ def steer(
     if person.clearance < rules.radius + speed * rules.wall_horizon:
         firm = avoid_walls(planes, walls, body.x, body.y, speed, rules)
     count, squeezing, gives_way = firm, _squeezes(i, time, people, bodies, near, rules), False
+    allowed, to_the_right = speed, 0.0
     for k in range(person.neighbours):
         j, squared = nearest_form(bodies, people.size, near.known[i, k], body.x, body.y)
         if squared >= rules.neighbour_distance**2:
             continue
         other = bodies[j]
         leads = _leads(body, other)
+        to_the_right += ((other.x - body.x) * body.north - (other.y - body.y) * body.east) / (squared + 1e-9)
         if rules.time_gap and is_in_lane(body, other):
             if leads:
                 count = keep_time_gap(planes, count, body, other, squared, rules)
+                allowed = min(allowed, -planes[count - 1, 2])
             gives_way |= other.walking and _opposes(body, other)
         # Nobody needs avoiding who cannot be reached within the horizon.
         reach = body.radius + other.radius + rules.agent_horizon * (speed + abs(other.vx) + abs(other.vy))
         if squared < reach**2 and (leads or not squeezing):
             count = avoid_person(planes, count, body, other, squared, rules)
-    east, north = float(body.east), float(body.north)
+    left = 0.0  # the sine of the turn
     if gives_way and not squeezing:
-        east, north = _COSINE * east + _SINE * north, _COSINE * north - _SINE * east
+        left = -_GIVE_WAY
+    elif not firm:  # whoever is held up turns to the emptier side, so that a crowd uses the width that it has
+        left = rules.sidestep * (1 - allowed / speed) * min(max(_ELBOW_ROOM * to_the_right, -1.0), 1.0)
+    on = math.sqrt(1 - left * left)
+    east, north = on * body.east - left * body.north, on * body.north + left * body.east
     person.next_vx, person.next_vy = best_velocity(planes, firm, count, speed, east, north, spare)
