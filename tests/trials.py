@@ -1,6 +1,7 @@
 """Crowd experiments and the standard tests of RiMEA, IMO and NIST, each as a function that measures one thing."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -227,3 +228,34 @@ def cabins():
         start = replace(room, kind="start", exit="main" if number % 6 < 4 else "side")
         parts += [room, start, box("walkable", x + 0.5, door, x + 1.4, door + 0.2)]
     return scene(*parts)
+
+
+def single_file_speed(per_metre, crowd=None):
+    ready = scene(box("walkable", 0, 0, 130, 0.5), box("exit", 130, 0, 131, 0.5), crowd=crowd)
+    along = np.arange(0.5, 100, 1 / per_metre)
+    x = tracks(ready, Occupants(np.column_stack([along, np.full(along.size, 0.25)])), until=20, interval=10)[..., 0]
+    return (x[2] - x[1])[(x[1] > 35) & (x[1] < 55)].mean() / 10
+
+
+def stair_state(door, up):
+    """Density and speed in plan on the first 6 m of a stair 2 m wide, which a door of this width feeds."""
+    first = 1 if up else 2
+    jambs = [line("partition", (-1, side * door / 2), (-1, side * 4), floor=first) for side in (1, -1)]
+    plain = stair_scene(2.0, up=up).plan.features
+    parts = [replace(own, geometry=shapely.box(-10, -4, -1.2, 4)) if own.kind == "start" else own for own in plain]
+    x = tracks(scene(*parts, *jambs, behaviour=Behaviour(upstairs_factor=0.37)), 150)[100:250, :, 0]
+    within = (x[:-1] > 1) & (x[:-1] < 7)
+    return within.sum(axis=1).mean() / 12, np.diff(x, axis=0)[within].mean() / 0.2
+
+
+def three_storeys(people=96, crowd=None, **settings):
+    """Seconds to empty eight rooms on each of three floors, by one stair and doors 1 m wide."""
+    parts = [box("exit", 20, 5, 21, 7)]
+    for floor in (1, 2, 3):
+        parts.append(box("walkable", 0, 5, 20, 7, floor))
+        for x, (south, north, door) in product(range(0, 20, 5), [(0, 4.8, 4.8), (7.2, 12, 7)]):
+            parts += [box(kind, x, south, x + 4.8, north, floor) for kind in ("walkable", "start")]
+            parts.append(box("walkable", x + 2, door, x + 3, door + 0.2, floor))
+    flight = (0, 5.5), (-4, 5.5), (-4, 6.5), (0, 6.5)
+    parts += [line("stair", *flight, floor=floor, to_floor=floor - 1, width=0.95) for floor in (2, 3)]
+    return mean_time(scene(*parts, crowd=crowd), people, **settings)

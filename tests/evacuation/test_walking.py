@@ -9,7 +9,7 @@ from shapely import affinity
 
 from quakerisk import InputWarning
 from quakerisk.core.streams import stream
-from quakerisk.evacuation import Plan, evacuate, prepare_scene
+from quakerisk.evacuation import Extensions, Plan, evacuate, prepare_scene
 from quakerisk.evacuation.programme_kernel import best_velocity
 from quakerisk.evacuation.run import Run
 from quakerisk.evacuation.settings import DELAY, draw
@@ -163,6 +163,20 @@ def test_on_random_plans_everyone_with_a_route_gets_out_and_nobody_enters_a_wall
     points = track[np.isfinite(track[..., 0])]
     assert shapely.contains_xy(shapely.union_all([sheet.free for sheet in sheets]), *points.T).all()
     assert not shapely.dwithin(walls, shapely.points(points), 0.07).any()
+
+
+@pytest.mark.filterwarnings("ignore:.*no way out")
+@pytest.mark.parametrize("seed", range(8))
+def test_with_every_extension_each_person_is_out_or_cut_off_and_never_jammed(seed):
+    random, plan = np.random.default_rng(seed), random_building(seed)
+    places = [shapely.Point(own.geometry.centroid).buffer(1.0) for own in plan.of("obstacle")]
+    contents = [replace(own, kind="content", geometry=place) for own, place in zip(plan.of("obstacle"), places, strict=True)]
+    keys = ("falling_contents", "replanning", "groups", "herding", "reduced_mobility", "exit_choice")
+    scene = prepare_scene(Plan((*plan.features, *contents)), extensions=Extensions(**dict.fromkeys(keys, True)))
+    times = np.sort(random.uniform(0, 90, (len(scene.plan.components), 2)))
+    result, track = traced(scene, 60, seed=seed, damage_times=times)
+    assert (result.trapped == (result.cut_off | ~result.has_route)).all()
+    assert np.isfinite(track[-1, :, 0]).sum() == result.trapped.sum()
 
 
 def test_someone_who_waits_is_never_pushed_and_never_blocks_the_way_for_good():

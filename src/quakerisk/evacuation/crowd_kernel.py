@@ -31,6 +31,7 @@ from quakerisk.evacuation.stress_kernel import apply_damage, look_around, prefer
 from quakerisk.evacuation.walls_kernel import Walls
 
 _PROGRESS = 0.1  # m nearer the exit
+_OWN_WAY = 0.9  # the cosine between a person's velocity and their route
 _AWAY = -1e6  # m; where the body of someone who is out is put
 GRIDLOCK = 600.0  # s in which nobody makes progress; those still inside are then trapped
 
@@ -164,9 +165,20 @@ def _list_bodies(people: Records, bodies: Records, near: Neighbours, scratch: Sc
 
 
 @inlined
+def _is_shoved_into_rubble(person: Record, body: Record, grid: Grid, rules: Rules) -> bool:
+    """Obstructions are not among the walls, so avoiding other people could lead into one."""
+    vx, vy = person.next_vx, person.next_vy
+    cell = cell_at(grid, body.x + vx * rules.time_step, body.y + vy * rules.time_step)
+    deeper = grid.flags[cell] & BLOCKED and grid.routes[body.route, cell, TO_GO] > body.to_go
+    return bool(deeper and vx * body.east + vy * body.north < _OWN_WAY * math.hypot(vx, vy))
+
+
+@inlined
 def _move(person: Record, body: Record, time: float, grid: Grid, rules: Rules, congestion: Floats) -> bool:
     """Return whether the person is out."""
     body.vx, body.vy = person.next_vx, person.next_vy
+    if body.route >= rules.routes and _is_shoved_into_rubble(person, body, grid, rules):
+        body.vx = body.vy = 0.0
     lost = 1 - (body.vx * body.east + body.vy * body.north) / person.preferred
     if lost > 0.01:
         congestion[int(body.y / CONGESTION_SIDE), int(body.x / CONGESTION_SIDE)] += lost * rules.time_step
