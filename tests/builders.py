@@ -32,7 +32,11 @@ def corridor(*more, length=20):
 def geojson(plan):
     features = []
     for feature in plan.features:
-        own = {name: getattr(feature, name) for name in ("width", "to_floor", "component") if getattr(feature, name)}
+        own = {
+            name: value
+            for name in ("width", "to_floor", "component", "name", "exit")
+            if (value := getattr(feature, name))
+        }
         properties = {"kind": feature.kind, "floor": feature.floor, **own}
         features.append({"type": "Feature", "properties": properties, "geometry": feature.geometry.__geo_interface__})
     return json.dumps({"type": "FeatureCollection", "features": features})

@@ -66,7 +66,9 @@ def test_a_blocked_route_is_replanned_from_where_it_is_noticed(replanning, secon
 
 def test_people_go_round_what_blocks_part_of_a_room():
     fallen = box("content", 9, 0, 11, 7, component="it")
-    ready = scene(box("walkable", 0, 0, 20, 10), box("exit", 20, 0, 21, 2), fallen, falling_contents=True, replanning=True)
+    ready = scene(
+        box("walkable", 0, 0, 20, 10), box("exit", 20, 0, 21, 2), fallen, falling_contents=True, replanning=True
+    )
     people = Occupants(np.random.default_rng(0).uniform([1, 1], [6, 9], (30, 2)))
     found = trials.tracks(ready, people, damage_times=np.zeros((1, 2)), interval=0.1)
     assert np.isnan(found[-1]).all()
@@ -79,6 +81,57 @@ def test_a_lost_stair_sends_people_to_the_other(settings, falls):
     result = walk(scene(*UPSTAIRS, replanning=True, **settings), [10, 1], floor=[2], falls=[falls])
     noticed = 2.6  # from the stair's middle
     assert result.time == pytest.approx((10 - noticed) + 2 + (30 - noticed) + 8 + 2, abs=0.5)
+
+
+@pytest.mark.parametrize("replanning", [False, True])
+@pytest.mark.parametrize("place", [(0, 0, 0.3, 2, 2), (-4.3, 0, -4, 2, 1)])
+def test_an_obstruction_at_either_end_of_a_stair_blocks_it(place, replanning):
+    parts = [own for own in UPSTAIRS if own.name != "east"]
+    ready = scene(*parts, box("content", *place, component="it"), falling_contents=True, replanning=replanning)
+    places = [[5 + 0.5 * k, 1] for k in range(12)]
+    assert walk(ready, *places, floor=[2] * 12, falls=[np.inf, 0]).cut_off.all()
+
+
+def test_a_panel_over_a_stairs_foot_hits_whoever_has_just_stepped_off():
+    ready = scene(*UPSTAIRS, box("ceiling", -6, 0, -4, 2))
+    hurt = [walk(ready, [10, 1], floor=[2], falls=[np.inf, 18 + late]).injured.item() for late in (-1, 0.3, 0.5, 1.5)]
+    assert hurt == [False, True, True, True]
+
+
+def test_a_shut_door_does_not_stop_those_who_only_pass_it():
+    ready = scene(*CORRIDOR, box("exit", 9, -0.02, 10, 0, name="side"), closures={"side": 0})
+    assert evacuate(ready, Occupants([[0, 0.2]], exit=("east",)), seed=0).exit.item() == 0
+
+
+def test_what_is_shut_from_the_start_is_shut_during_a_warning():
+    strategy = Strategy(action="leave", warning=60)
+    assert walk(scene(*CORRIDOR, closures={"east": 0}), strategy=strategy, tremor=shaking((0, 1, 9, 1))).trapped.all()
+
+
+def test_people_see_that_a_stair_and_not_its_wide_exit_is_what_they_queue_for():
+    parts = [box("walkable", 0, -4, 30, 4, 2), box("start", 0, -4, 10, 4, 2)]
+    for top, way in ((0, -1), (30, 1)):
+        foot = top + 4 * way
+        parts.append(line("stair", (top, 0), (foot, 0), floor=2, to_floor=1, width=1.0))
+        parts += [box("walkable", foot, -2, foot + 9 * way, 2), box("exit", foot + 9 * way, -2, foot + 10 * way, 2)]
+    assert trials.mean_time(scene(*parts, exit_choice=True), 150) < 0.8 * trials.mean_time(scene(*parts), 150)
+
+
+def test_groups_of_equal_speed_do_not_hold_up_a_narrow_corridor():
+    parts = (
+        box("walkable", 0, 0, 8, 8),
+        box("start", 0, 0, 8, 8),
+        box("walkable", 8, 3, 28, 4),
+        box("exit", 28, 3, 29, 4),
+    )
+    together, apart = (trials.mean_time(scene(*parts, groups=on), 100, speed=1.3) for on in (True, False))
+    assert together == pytest.approx(apart, rel=0.1)
+
+
+def test_a_floor_above_the_roof_is_refused():
+    ready = scene(*CORRIDOR, box("walkable", 0, 0, 5, 5, 7), spot(0, 1), balance=True)
+    with pytest.raises(InputError, match="floor 7"):
+        evacuate(ready, 1, seed=0, tremor=shaking())
 
 
 def test_a_collapse_traps_whoever_is_still_inside():
@@ -126,7 +179,8 @@ def test_a_wheelchair_upstairs_is_trapped():
 
 
 @pytest.mark.parametrize(
-    ("action", "warning", "sets_off"), [("leave", 0, 10 + 2), ("leave", 25, -13), ("cover", 0, 40 + 2), ("cover", 9, 42)]
+    ("action", "warning", "sets_off"),
+    [("leave", 0, 10 + 2), ("leave", 25, -13), ("cover", 0, 40 + 2), ("cover", 9, 42)],
 )
 def test_a_strategy_sets_when_people_leave(action, warning, sets_off):
     strategy, tremor = Strategy(action=action, warning=warning, reaction=2), shaking((0, 10, 40, 0.1))
@@ -146,6 +200,8 @@ def test_cover_protects_those_who_reach_it_in_time(warning, compliance, hurt):
 def test_a_strategy_that_nobody_follows_changes_nothing():
     ready = scene(*CORRIDOR, box("ceiling", 0, 0, 10, 2))
     settings = {"seed": 4, "damage_times": np.array([[11.0, 14.0]]), "tremor": shaking((0, 10, 40, 0.5))}
-    usual, ignored = (evacuate(ready, 30, strategy=own, **settings) for own in (None, Strategy(action="cover", compliance=0)))
+    usual, ignored = (
+        evacuate(ready, 30, strategy=own, **settings) for own in (None, Strategy(action="cover", compliance=0))
+    )
     assert usual.exit_time.tolist() == ignored.exit_time.tolist()
     assert usual.injured.tolist() == ignored.injured.tolist()

@@ -170,7 +170,9 @@ def test_on_random_plans_everyone_with_a_route_gets_out_and_nobody_enters_a_wall
 def test_with_every_extension_each_person_is_out_or_cut_off_and_never_jammed(seed):
     random, plan = np.random.default_rng(seed), random_building(seed)
     places = [shapely.Point(own.geometry.centroid).buffer(1.0) for own in plan.of("obstacle")]
-    contents = [replace(own, kind="content", geometry=place) for own, place in zip(plan.of("obstacle"), places, strict=True)]
+    contents = [
+        replace(own, kind="content", geometry=place) for own, place in zip(plan.of("obstacle"), places, strict=True)
+    ]
     keys = ("falling_contents", "replanning", "groups", "herding", "reduced_mobility", "exit_choice")
     scene = prepare_scene(Plan((*plan.features, *contents)), extensions=Extensions(**dict.fromkeys(keys, True)))
     times = np.sort(random.uniform(0, 90, (len(scene.plan.components), 2)))

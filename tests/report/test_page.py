@@ -1,11 +1,12 @@
 import pytest
 from builders import corridor, earthquake_study, geojson
+from pages import opened
 
 import quakerisk
 from quakerisk.examples import copy_example
 from quakerisk.report.wording import number
 
-DRAWN = ".chart:has(.scatterlayer path), .chart:has(.barlayer path)"
+DRAWN = ".chart:has(.scatterlayer path), .chart:has(.barlayer path), .chart:has(.heatmaplayer image)"
 HOSTILE = "</script><img src=x onerror=\"document.title='ran'\"> & co"
 
 
@@ -18,17 +19,6 @@ def report(tmp_path_factory):
     return folder / "out" / "report.html", quakerisk.run(
         study, folder / "out", overrides={"title": HOSTILE, "vulnerability": extra}
     )
-
-
-def opened(browser, path, width=1200):
-    page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
-    page.goto(path.as_uri())
-    page.wait_for_selector("body[data-ready]")
-    assert faults == []
-    return page
 
 
 def test_the_answer_comes_first_and_is_that_of_the_tables(browser, report):

@@ -1,9 +1,13 @@
 """The user's own OpenSeesPy script, in real worker processes."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from builders import SCRIPT, motion, noise
 
+import quakerisk
 from quakerisk import InputError, InputWarning
 from quakerisk.response import Stick, script_model, shake
 
@@ -178,3 +182,15 @@ for floor in (1, 2):
 
 def test_damping_by_the_damping_command_is_the_scripts_own(write):
     assert springs(write, SCRIPT + 'ops.damping("Uniform", 1, 0.03, 1.0, 20.0)').damping is None
+
+
+def test_the_manuals_script_runs_with_the_manuals_keys(write):
+    page = (Path(__file__).parents[2] / "docs" / "opensees.md").read_text("utf-8")
+    write("model.py", re.findall(r"(?s)```python\n(.*?)```", page)[0])
+    keys = re.findall(r"(?s)```toml\n(.*?)```", page)[0]
+    results = quakerisk.run(write("study.toml", f"format = 1\n[structure]\npushover = false\n{keys}"))
+    # A cantilever's period, from the flexibility of its three masses; P-delta lengthens it a little.
+    low, high = np.minimum.outer(*[144.0 * np.arange(1, 4)] * 2), np.maximum.outer(*[144.0 * np.arange(1, 4)] * 2)
+    flexibility = low**2 * (3 * high - low) / (6 * 29000 * 5e4)
+    period = 2 * np.pi * np.sqrt(np.linalg.eigvalsh(flexibility * 100 / 386.1).max())
+    assert period < results["modes"].period[0] < 1.01 * period

@@ -47,7 +47,7 @@ _UNITS: dict[Dimension, dict[str, float]] = {
     "velocity": {f"{name}/s": size for name, size in _LENGTH_ONLY.items()},
     "acceleration": {"g": 1.0, "%g": 0.01, "gal": 0.01 / GRAVITY}
     | {f"{name}/s2": size / GRAVITY for name, size in _LENGTH_ONLY.items()},
-    "time": {"s": 1.0, "ms": 1e-3},
+    "time": {"s": 1.0, "ms": 1e-3, "min": 60.0},
     "years": {"yr": 1.0},
     "rate": {"1/yr": 1.0},
     "ratio": {"-": 1.0, "%": 0.01, "unitless": 1.0, "ratio": 1.0, "rad": 1.0},

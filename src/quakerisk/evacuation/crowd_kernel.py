@@ -52,7 +52,7 @@ def _meet_obstruction(
     """Hesitate, then take a route round every obstruction that is known. Whoever has none is trapped."""
     flags = grid.flags[cell]
     if rules.hesitation < 0:
-        if flags & BLOCKED:
+        if flags & BLOCKED and not (flags & EXIT and grid.routes[body.route, cell, TO_GO] > 0):  # or is only passing
             person.start = math.inf
     elif flags & UNSURVEYED:
         clock.survey_at = min(clock.survey_at, time + rules.hesitation)
@@ -165,20 +165,27 @@ def _list_bodies(people: Records, bodies: Records, near: Neighbours, scratch: Sc
 
 
 @inlined
-def _is_shoved_into_rubble(person: Record, body: Record, grid: Grid, rules: Rules) -> bool:
-    """Obstructions are not among the walls, so avoiding other people could lead into one."""
-    vx, vy = person.next_vx, person.next_vy
-    cell = cell_at(grid, body.x + vx * rules.time_step, body.y + vy * rules.time_step)
-    deeper = grid.flags[cell] & BLOCKED and grid.routes[body.route, cell, TO_GO] > body.to_go
-    return bool(deeper and vx * body.east + vy * body.north < _OWN_WAY * math.hypot(vx, vy))
+def _share_of_stride(body: Record, grid: Grid, rules: Rules) -> float:
+    """Obstructions are not among the walls, so a stride that would end deeper in one is cut short.
+
+    Someone who follows their route may still brush its corner, since they would otherwise stand there for good.
+    """
+    for share in (1.0, 0.5, 0.25):
+        seconds = share * rules.time_step
+        cell = cell_at(grid, body.x + body.vx * seconds, body.y + body.vy * seconds)
+        if not grid.flags[cell] & BLOCKED or grid.routes[body.route, cell, TO_GO] <= body.to_go:
+            return share
+    own_way = body.vx * body.east + body.vy * body.north > _OWN_WAY * math.hypot(body.vx, body.vy)
+    return 0.25 if own_way else 0.0
 
 
 @inlined
 def _move(person: Record, body: Record, time: float, grid: Grid, rules: Rules, congestion: Floats) -> bool:
     """Return whether the person is out."""
     body.vx, body.vy = person.next_vx, person.next_vy
-    if body.route >= rules.routes and _is_shoved_into_rubble(person, body, grid, rules):
-        body.vx = body.vy = 0.0
+    if body.route >= rules.routes:
+        share = _share_of_stride(body, grid, rules)
+        body.vx, body.vy = share * body.vx, share * body.vy
     lost = 1 - (body.vx * body.east + body.vy * body.north) / person.preferred
     if lost > 0.01:
         congestion[int(body.y / CONGESTION_SIDE), int(body.x / CONGESTION_SIDE)] += lost * rules.time_step

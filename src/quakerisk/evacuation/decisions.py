@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 DECISION_STEP = 1.0  # s
 _DAWDLE = 0.25  # of their speed, for someone too far ahead of their group
+_ALONE = 1.5  # m to the nearest other walker, for someone who may dawdle
+_WATCH = 10.0  # s over which the flow out of an exit is judged
 _MOST_WATCHED = 12
 
 
@@ -77,14 +79,15 @@ class _Together:
 
     def __init__(self, run: "Run", groups: Groups, free: Flags, seed: int) -> None:
         random, count, sight = stream(seed, "groups"), run.people.size, _in_sight(run, groups.spread)
-        self._run, self._spread = run, groups.spread
+        self._run, self._spread, self._free = run, groups.spread, free
         self._leader = np.arange(count)
-        seeking = free & (random.random(count) < groups.share)
+        seeking = run.has_route & (random.random(count) < groups.share)
         for first, size in zip(
             random.permutation(count), random.integers(*groups.size, count, endpoint=True), strict=True
         ):
             row = slice(sight.indptr[first], sight.indptr[first + 1])
             near = sight.indices[row][np.argsort(sight.data[row])]
+            near = near[run.bodies["route"][near] == run.bodies["route"][first]]
             if seeking[first] and (members := near[seeking[near]][: size - 1]).size:
                 self._leader[members], seeking[members], seeking[first] = first, False, False
         self.follows: Flags = self._leader != np.arange(count)
@@ -106,11 +109,16 @@ class _Together:
         who = np.flatnonzero(going & going[self._leader])
         leaders = self._leader[who]
         exits = _exits(run, leaders, _distances(run, leaders))
-        reachable = np.isfinite(_distances(run, who)[np.arange(who.size), exits]) & self.follows[who]
-        _send(run, who[reachable], exits[reachable])
-        to_go = run.bodies["to_go"].astype(float)
-        ahead = going & (self._largest(to_go, going) > to_go + self._spread)
-        run.people["pace"] = np.where(ahead, _DAWDLE, 1.0)
+        to_go = np.full(going.size, np.inf)
+        to_go[who] = _distances(run, who)[np.arange(who.size), exits]
+        led = (np.isfinite(to_go) & self.follows & self._free)[who]
+        _send(run, who[led], exits[led])
+        ahead = np.flatnonzero(self._largest(to_go, np.isfinite(to_go)) > to_go + self._spread)
+        run.people["pace"] = 1.0
+        if ahead.size:  # but nobody dawdles in the way of others, among whom may be those that they wait for
+            walkers = KDTree(run.positions[run.inside & run.bodies["walking"]])
+            near = np.asarray(walkers.query_ball_point(run.positions[ahead], _ALONE, return_length=True))
+            run.people["pace"][ahead[near <= 1]] = _DAWDLE
 
 
 class _Following:
@@ -138,12 +146,30 @@ class _Following:
 
 
 class _Queues:
-    """The time by an exit is the longer of the walk to it and the wait for those nearer to it to pass."""
+    """The time by an exit is the longer of the walk to it and the wait for those nearer to it to pass.
+
+    They pass at the exit's capacity, or at the flow that is seen there while they are held up, as by a stair.
+    """
 
     def __init__(self, run: "Run", choice: ExitChoice, free: Flags, seed: int) -> None:
         self._run, self._choice, self._free = run, choice, free
         self._random = stream(seed, "exit choice")
         self._capacity = choice.flow * run.scene._exit_widths
+        self._most = np.zeros(self._capacity.size)  # the largest flow seen at each exit
+
+    def _flows(self, walkers: Integers, exits: Integers) -> Floats:
+        run, count = self._run, self._capacity.size
+        people, bodies = run.people, run.bodies[walkers]
+        slow = bodies["vx"] * bodies["east"] + bodies["vy"] * bodies["north"] < people["preferred"][walkers] / 2
+        queues = np.bincount(exits[slow], minlength=count)
+        left = people[(people["exit_time"] > run.time - _WATCH) & ~run.inside]
+        used = run.scene._exit_of_cell[run.scene._atlas.cells_at(np.column_stack([left["anchor_x"], left["anchor_y"]]))]
+        passed = np.bincount(used, minlength=count)
+        self._most = np.maximum(self._most, passed / _WATCH)
+        tried = (queues > passed) & (passed > 0)
+        # Were a way that nobody has tried taken to be better than the best, all would rush to it, and then back.
+        expected = np.maximum(self._most, self._most[tried].max()) if tried.any() else np.inf
+        return np.asarray(np.minimum(np.where(tried, self._most, expected), self._capacity))
 
     def __call__(self) -> None:
         run = self._run
@@ -152,9 +178,10 @@ class _Queues:
         distances = _distances(run, walkers)
         exits = _exits(run, walkers, distances)
         to_go = distances[np.arange(walkers.size), exits]
+        flows = self._flows(walkers, exits)
         for k in np.flatnonzero(due[walkers] & np.isfinite(to_go)):  # in turn, so that not all rush to one exit
             ahead = np.bincount(exits[to_go < distances[k, exits]], minlength=self._capacity.size)
-            times = np.maximum(distances[k] / run.people["speed"][walkers[k]], ahead / self._capacity)
+            times = np.maximum(distances[k] / run.people["speed"][walkers[k]], ahead / flows)
             if times.min() < (1 - self._choice.gain) * times[exits[k]]:
                 exits[k] = times.argmin()
                 to_go[k] = distances[k, exits[k]]

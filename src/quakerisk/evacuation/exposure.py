@@ -13,7 +13,8 @@ from quakerisk.core.errors import listed, suggest, warn
 from quakerisk.evacuation.atlas import Atlas, Sheet
 from quakerisk.evacuation.extensions import Extensions
 from quakerisk.evacuation.plan import Feature, Plan
-from quakerisk.evacuation.routes import name_of
+from quakerisk.evacuation.portals import with_aprons
+from quakerisk.evacuation.routes import Router, name_of
 from quakerisk.evacuation.settings import Behaviour
 from quakerisk.evacuation.sight_kernel import cast
 from quakerisk.evacuation.stairs import Mouth, as_complex, as_points
@@ -26,11 +27,9 @@ _FACE = 0.02  # m from a partition's line to its face
 _THICKEST_WALL = 1.0  # m
 
 
-def find_exposure(
-    plan: Plan, atlas: Atlas, exits: Mapping[str, Integers], behaviour: Behaviour, extensions: Extensions, radius: float
-) -> Exposure:
+def find_exposure(plan: Plan, router: Router, behaviour: Behaviour, extensions: Extensions) -> Exposure:
     """Walls and partitions block sight, even once collapsed. Furniture does not, and stairs are enclosed."""
-    components = plan.components
+    components, atlas, radius = plan.components, router.atlas, router.radius
     counts: Counter[int] = Counter()
     bits = np.zeros(len(components), dtype=np.int64)
     for index, component in enumerate(components):
@@ -48,9 +47,10 @@ def find_exposure(
     zones: list[Integers] = [np.zeros(0, dtype=np.int64)]
     for feature, own in zip([*components, *(feature for feature, _ in shut)], leaves, strict=True):
         if own & BLOCKED:
-            zones += _obstruction(plan, atlas, exits, feature, radius, notice)
+            found = _obstruction(plan, atlas, router.exits, feature, radius, notice)
         else:
-            zones += [_fall_zone(atlas, feature, behaviour.debris_width) if own else zones[0], zones[0]]
+            found = _fall_zone(atlas, feature, behaviour.debris_width) if own else zones[0], zones[0]
+        zones += with_aprons(router.portals, *found)
     floors = [-1 if c.kind == "stair" else plan.floors.index(c.floor) for c in components] + [-1] * len(shut)
     return Exposure(
         visible,

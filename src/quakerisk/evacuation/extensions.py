@@ -93,7 +93,7 @@ class Extensions(Settings):
     structural_damage: bool = False
     """Whether the plan's members and stairs hurt and block when they fail, and a collapse traps everyone inside."""
     closures: dict[str, Annotated[float, Field(ge=0, le=1e5)]] = Field(default_factory=dict)
-    """The time in s from which an exit or a stair is shut, by its name."""
+    """The time in s from which an exit or a stair is shut, by its name; 0 is always, even during a warning."""
     replanning: Annotated[Replanning | None, SWITCH] = None
     groups: Annotated[Groups | None, SWITCH] = None
     herding: Annotated[Herding | None, SWITCH] = None

@@ -1,6 +1,9 @@
 """Where a stair meets a floor: a short stretch that exists on both sheets, and the rigid motion between the two."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from quakerisk.core.arrays import Flags, Integers
 from quakerisk.evacuation.atlas import Atlas
@@ -16,6 +19,18 @@ class Portal:
     cells: Integers  # those from which a person may cross
     targets: Integers  # where each of them lands
     seen: Integers  # those in which a person is in the way of people on the other side
+    apron: Integers  # all those beyond the mouth that exist on both sheets
+    apron_targets: Integers
+
+
+def with_aprons(portals: Sequence[Portal], zone: Integers, noticed: Integers) -> tuple[Integers, Integers]:
+    """A floor's zone, with the cells of the stairs' sheets that are the same place; and whence it is noticed."""
+    zones, near = [zone], [noticed]
+    for portal in portals[1::2]:  # from a stair to a floor
+        if (twins := portal.apron[np.isin(portal.apron_targets, zone)]).size:
+            zones.append(twins)
+            near.append(portal.seen[: portal.seen.size * bool(noticed.size)])
+    return np.concatenate(zones), np.concatenate(near)
 
 
 def find_portals(atlas: Atlas, passable: Flags, radius: float) -> list[Portal]:
@@ -34,6 +49,9 @@ def _portal(atlas: Atlas, source: Mouth, target: Mouth, width: float, passable: 
     turn, shift = source.onto(target)
     # It starts a cell beyond the mouth: a partition on the mouth itself must have one side only in the overlap.
     cells = atlas.cells_in(source.strip(atlas.cell, OVERLAP, width))
-    targets = atlas.cells_at(as_points(turn * as_complex(atlas.centres(cells)) + shift))
+    apron = atlas.cells_in(source.strip(0, APRON, width))
+    targets, twins = (
+        atlas.cells_at(as_points(turn * as_complex(atlas.centres(own)) + shift)) for own in (cells, apron)
+    )
     free = passable[cells] & passable[targets]
-    return Portal(turn, shift, cells[free], targets[free], seen)
+    return Portal(turn, shift, cells[free], targets[free], seen, apron, twins)

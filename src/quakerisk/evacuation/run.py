@@ -57,12 +57,14 @@ class Run:
         grid = scene._grid_by_exit if self._chooses or self.bodies["route"].any() else scene._grid
         self.grid = grid._replace(flags=grid.flags.copy())
         self.has_route = self._find_starters()
+        self.people["start"] += tremor.onset if tremor else 0.0
         if strategy and tremor is None:
             raise InputError("a strategy needs the shaking that people act on.", "Give the tremor.")
         if strategy and tremor and (felt := tremor.span(scene.plan.floors, strategy.felt)):
             instruct(self.people, strategy, felt, seed)
         self.collapse = tremor.collapse if tremor and extensions.structural_damage else math.inf
-        self.events = _events(scene, damage_times, tremor, count)
+        first = math.floor(min(self.people["start"].min(initial=0), 0) / scene.crowd.time_step)
+        self.events = _events(scene, damage_times, tremor, count, first * scene.crowd.time_step)
         self.rules = _rules(scene, strategy, len(grid.routes), seed)
         self._near = neighbour_lists(scene, count, self._with_images.size)
         planes = np.zeros((2, scene._most_walls + 2 * scene.crowd.neighbours, 3))
@@ -71,7 +73,6 @@ class Run:
         self._scratch = Scratch(np.zeros(1, CLOCK), inside, inside.copy(), planes[0], planes[1], congestion)
         self._clock = self._scratch.clock[0]
         self._deciders = decisions(self, seed)
-        first = math.floor(min(self.people["start"].min(initial=0), 0) / scene.crowd.time_step)
         self._clock["step"], self._clock["listed_at"] = first, first - self.rules.search_steps
         self._clock["remaining"], self._clock["survey_at"], self._clock["finished"] = count, math.inf, not count
         self._decide_at = self.time if self._deciders else math.inf
@@ -95,7 +96,9 @@ class Run:
     @property
     def last_fall(self) -> float:
         """When the last thing collapses, in s; minus infinity if nothing does."""
-        times = self.events.time[self.events.state == COLLAPSED]
+        times = self.events.time[
+            (self.events.state == COLLAPSED) & (self.events.component < len(self.scene.plan.components))
+        ]
         return self.collapse if self.collapse < math.inf else float(times.max(initial=-math.inf))
 
     @property
@@ -162,13 +165,13 @@ class Run:
         self.people["start"][self.inside], self._clock["finished"] = math.inf, True
 
 
-def _events(scene: Scene, damage_times: Floats | None, tremor: Tremor | None, people: int) -> Events:
+def _events(scene: Scene, damage_times: Floats | None, tremor: Tremor | None, people: int, began: float) -> Events:
     shape = len(scene.plan.components), 2
     times = np.full(shape, math.inf) if damage_times is None else np.array(damage_times, dtype=float)
     if times.shape != shape or not (times >= 0).all():
         remedy = f"Give two times in s, or infinity, for each of the plan's {shape[0]} components."
         raise InputError("the damage times do not fit the plan.", remedy)
-    shut = [(time, time) for _, time in closures(scene.plan, scene.extensions)]
+    shut = [(time or began,) * 2 for _, time in closures(scene.plan, scene.extensions)]
     times = np.vstack([times, np.reshape(shut, (-1, 2))])
     times[times[:, MODERATE] >= times[:, COLLAPSED], MODERATE] = math.inf
     times[scene._exposure.leaves == 0] = math.inf

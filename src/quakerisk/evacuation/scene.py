@@ -123,7 +123,7 @@ def prepare_scene(
     router = Router(atlas, clearance, passable, exits, find_portals(atlas, passable, crowd.radius), crowd.radius)
     grid = _grid(router)
     starts = _start_cells(plan, atlas, passable & (grid.flags & EXIT == 0))
-    exposure = find_exposure(plan, atlas, exits, behaviour, extensions, crowd.radius)
+    exposure = find_exposure(plan, router, behaviour, extensions)
     scene = Scene(plan, behaviour, crowd, extensions, atlas, router, grid, walls, exposure, starts)
     _warn_of_dead_ends(scene)
     return scene

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from quakerisk.core.arrays import Flags, Floats
+from quakerisk.core.errors import InputError
 from quakerisk.response import Response
 
 _BIN = 0.1  # s
@@ -16,12 +17,13 @@ _BIN = 0.1  # s
 class Tremor:
     """`peaks` is the largest horizontal acceleration in g, by level (0 is the ground) and interval of `time_step` s.
 
-    The building collapses at `collapse` s, which is infinite for never.
+    The building collapses at `collapse` s, which is infinite for never. People's delays run from `onset` s.
     """
 
     time_step: float
     peaks: Floats
     collapse: float = math.inf
+    onset: float = 0.0
 
     @classmethod
     def of(cls, response: Response) -> Self:
@@ -32,6 +34,9 @@ class Tremor:
 
     def on(self, floors: list[int]) -> Floats:
         """The rows of these floors of a plan. Floor 1 and those below it stand on the ground."""
+        if max(floors) > len(self.peaks):
+            cause = f"the plan has a floor {max(floors)}, but the structure's roof is floor {len(self.peaks)}."
+            raise InputError(cause, "Number the floors from 1, the ground storey.")
         return np.asarray(np.take(self.peaks, np.array(floors) - 1, axis=0, mode="clip"))
 
     def span(self, floors: list[int], threshold: float) -> tuple[float, float] | None:

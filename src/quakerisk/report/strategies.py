@@ -41,7 +41,8 @@ def strategy_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
     span = f"in {years:g} years" if "strategy_lifetime" in results else "in an earthquake, over the levels alike"
     paragraphs = [
         "Every strategy meets the same people, in the same places, under the same damage. "
-        "As usual, they wait for their own delay unless they see damage.",
+        "As usual, they wait for their own delay unless they see damage. A strategy puts a reaction time in that "
+        "delay's place, which explains most of any change in evacuation time.",
         *(_verdict(strategy.label, varied.loc[varied.strategy == strategy.label], span) for strategy in strategies),
         _CAVEAT,
     ]

@@ -8,6 +8,7 @@ from quakerisk.core.errors import InputError, listed, suggest, warn
 from quakerisk.evacuation import Occupants, Scene, Weibull, prepare_scene, read_occupants
 from quakerisk.evacuation.exposure import effect
 from quakerisk.evacuation.occupants import read_measured_curve
+from quakerisk.evacuation.routes import NEAREST
 from quakerisk.evacuation.run import Run
 from quakerisk.motions import Level, Motion
 from quakerisk.study.evacuation_schema import EvacuationSection, ReplaySection
@@ -43,7 +44,12 @@ def read_drill(study: Study, section: EvacuationSection) -> Drill:
         section.speed,
         read_measured_curve(section.measured) if section.measured else None,
     )
-    Run(scene, occupants, seed=0)
+    if (
+        (Run(scene, occupants, seed=0).bodies["route"] != NEAREST).all()
+        and drill.head_count
+        and section.extensions.exit_choice
+    ):
+        warn("exit_choice has no effect, since everyone is sent to an exit.")
     if isinstance(occupants, Occupants):
         for key in (
             key for key in ("delay", "speed") if key in section.model_fields_set and getattr(occupants, key) is not None
@@ -93,7 +99,7 @@ def evacuation_inconsistencies(study: Study, section: EvacuationSection) -> Iter
             "nobody is said to be inside.", "Set occupants here or under [building].", place="evacuation.occupants"
         )
     shaken, extensions = bool(study.structure and study.motions), section.extensions
-    of_shaking = {"strategies": section.strategies} | {
+    of_shaking = {"strategies": section.strategies, "delay_from": section.delay_from} | {
         f"extensions.{key}": getattr(extensions, key) for key in ("balance", "falling_contents", "structural_damage")
     }
     for key in (key for key, given in of_shaking.items() if given and not shaken):

@@ -1,6 +1,6 @@
 """The study file's section on evacuation."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -43,6 +43,8 @@ class EvacuationSection(PlanKeys):
     """Evacuations for each motion."""
     delay: Delay = DELAY
     """Pre-evacuation time in s: one value, or a Weibull distribution."""
+    delay_from: Literal["record", "felt"] | None = None
+    """Whether delays run from the record's start, or from when it is felt; by default the latter with strategies."""
     speed: Speed = SPEED
     """Normal walking speed in m/s: one value, or a Weibull distribution."""
     behaviour: Behaviour = Behaviour()

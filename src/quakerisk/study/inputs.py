@@ -98,6 +98,13 @@ def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
         _read_shaking(inputs, read)
         if study.evacuation:
             inputs.drill = read("evacuation.plan", read_drill, study, study.evacuation)
+            if (
+                inputs.scene
+                and inputs.structure
+                and (top := inputs.scene.plan.floors[-1]) > inputs.structure.storeys + 1
+            ):
+                cause = f"the plan has a floor {top}, but the structure has {inputs.structure.storeys} storeys."
+                read.add(InputError(cause, "Number the floors from 1, the ground storey.", place="evacuation.plan"))
             if study.evacuation.replay and (inputs.levels or not study.motions):
                 read("evacuation.replay", replayed, study.evacuation.replay, inputs.levels if study.structure else [])
         if study.damage and (

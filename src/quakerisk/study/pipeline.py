@@ -15,7 +15,7 @@ from quakerisk.study.runner import Runner
 from quakerisk.study.stages.analyses import Analyst, Shaking
 from quakerisk.study.stages.collapse import fit_cloud, run_collapse
 from quakerisk.study.stages.demands import list_analyses
-from quakerisk.study.stages.evacuation import earthquakes, run_evacuations
+from quakerisk.study.stages.evacuation import earthquakes, run_evacuations, with_onsets
 from quakerisk.study.stages.hazard import run_hazard
 from quakerisk.study.stages.losses import Sampling, run_losses
 from quakerisk.study.stages.motions import list_motions, match_levels, motion_files
@@ -91,7 +91,7 @@ def _run_evacuation(inputs: Inputs, shakings: Sequence[Shaking], runner: Runner,
     study, section, drill = inputs.study, inputs.study.evacuation, inputs.drill
     if not (section and drill):
         return
-    cases = earthquakes(shakings, inputs.components, section.runs, study.seed)
+    cases = with_onsets(section, drill, earthquakes(shakings, inputs.components, section.runs, study.seed))
     usual = run_evacuations(drill, cases, runner, findings)
     if section.strategies:
         run_strategies(study, section.strategies, drill, cases, usual, inputs.curve, runner, findings)

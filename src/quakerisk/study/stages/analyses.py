@@ -54,6 +54,7 @@ class _Analysis:
     values: Floats
     first: Integers
     tremor: Floats
+    rises: Floats  # each time at which the largest drift so far is passed, and that drift
 
 
 def _analyse(
@@ -62,17 +63,19 @@ def _analyse(
     response = shake(structure, motion)
     felt, peaks, samples = Envelopes.of(response, demands), response.peaks(), response.drift.shape[2]
     times, tremor = response.time_step * np.arange(samples), Tremor.of(response)
-    worst = times[np.abs(response.drift).max(axis=(0, 1)).argmax()]
+    largest = np.maximum.accumulate(np.abs(response.drift).max(axis=(0, 1)))
+    rises = np.flatnonzero(np.diff(largest, prepend=-1.0))
     rows = [times, *response.drift.reshape(-1, samples), *response.acceleration.reshape(-1, samples)]
     return _Analysis(
         np.array([peaks[str(demand)] for demand in structure.demands]),
         np.array([response.status, response.detail]),
-        np.array([np.abs(response.drift).max(), times[-1], response.retries, response.error, worst, tremor.time_step]),
+        np.array([np.abs(response.drift).max(), times[-1], response.retries, response.error, tremor.time_step]),
         np.array(rows if histories else []),
         felt.times,
         felt.values,
         felt.first,
         tremor.peaks if tremors else np.zeros(0),
+        np.array([times[rises], largest[rises]]),
     )
 
 
@@ -98,7 +101,7 @@ class Analyst:
         analyses, demands = self.runner.map(stage, _analyse, _Analysis, tasks, keep=_repeatable), self.structure.demands
         shakings = []
         for (im, motion), analysis in zip(cases, analyses, strict=True):
-            (status, detail), (drift, end, retries, error, worst, step) = (
+            (status, detail), (drift, end, retries, error, step) = (
                 analysis.words.tolist(),
                 analysis.facts.tolist(),
             )
@@ -118,8 +121,9 @@ class Analyst:
                 or status == "collapsed"
                 or (status == "unconverged" and (self.fragile or drift >= self.limits.get("PID", np.inf)))
             )
-            # One that went on past a limit is taken to collapse at its largest drift.
-            falls = np.inf if not collapsed else worst if status == "stood" else end
-            tremor = Tremor(step, analysis.tremor, falls) if self.tremors else None
+            # It falls on passing the limit on drift. With another kind of limit, it falls at its largest drift.
+            times, drifts = analysis.rises
+            falls = times[drifts >= self.limits.get("PID", np.inf)].min(initial=times[-1] if status == "stood" else end)
+            tremor = Tremor(step, analysis.tremor, float(falls) if collapsed else np.inf) if self.tremors else None
             shakings.append(replace(shaking, collapsed=collapsed, tremor=tremor))
         return shakings

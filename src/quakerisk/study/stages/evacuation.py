@@ -2,23 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.errors import warn
+from quakerisk.core.errors import listed, warn
 from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.core.streams import stream_key
 from quakerisk.evacuation import Evacuation, Scene, Strategy, Tremor
 from quakerisk.evacuation.components import PlanComponents
 from quakerisk.evacuation.crowd_kernel import GRIDLOCK
+from quakerisk.evacuation.extensions import ASSUMED
 from quakerisk.evacuation.run import Run
 from quakerisk.evacuation.state_kernel import CONGESTION_SIDE
 from quakerisk.response.envelopes import Envelopes
 from quakerisk.study.evacuation_inputs import Drill
+from quakerisk.study.evacuation_schema import EvacuationSection
 from quakerisk.study.findings import Findings
 from quakerisk.study.runner import Runner
 from quakerisk.study.stages.analyses import Shaking
@@ -27,6 +29,7 @@ EVACUATION_OUTCOMES = tuple(map(named_outcome, ("evacuation_time", "injured", "p
 Samples = dict[float, list[Floats]]  # by intensity and motion, a value for each run
 _PEOPLE_A_TASK = 4000  # over its runs
 _FEWEST_TASKS, _MOST_RUNS = 16, 50  # the second in one task
+_QUIET, _LONG_QUIET = 0.05, 15.0  # of the peak ground acceleration, and s
 _LEAST_CONGESTION = 0.1  # person-seconds in a square, in the mean run
 
 
@@ -84,6 +87,25 @@ def earthquakes(
         )
         for own in shakings
     ] or [Earthquake(0.0, "drill", seeds(0.0, "drill"))]
+
+
+def with_onsets(section: EvacuationSection, drill: Drill, cases: Sequence[Earthquake]) -> list[Earthquake]:
+    """Strategies act when the shaking is felt, so those who follow none must not be given the time before."""
+    floors, timed, late = drill.scene.plan.floors, [], []
+    from_felt = (section.delay_from or ("felt" if section.strategies else "record")) == "felt"
+    threshold = min((own.felt for own in section.strategies), default=ASSUMED["strategy"]["felt"])
+    for case in cases:
+        if case.tremor and from_felt and (felt := case.tremor.span(floors, threshold)):
+            case = replace(case, tremor=replace(case.tremor, onset=felt[0]))
+        elif case.tremor and (shakes := case.tremor.span([1], _QUIET * case.tremor.peaks[0].max())):
+            late += [case.motion] * (shakes[0] > _LONG_QUIET)
+        timed.append(case)
+    if late and section.delay_from is None and not from_felt:
+        warn(
+            f"the ground is still quiet {_LONG_QUIET:g} s into {listed(sorted(set(late)))}, so some people leave "
+            'before the earthquake comes. Set delay_from under [evacuation] to "felt", or to "record" to keep this.'
+        )
+    return timed
 
 
 def _evacuate(drill: Drill, strategy: Strategy | None, earthquake: Earthquake, first: int, last: int) -> Runs:

@@ -37,8 +37,8 @@ def run_replay(
     whole = case.start(drill, strategy, seed)
     began = whole.time
     whole.advance()
-    # Those who are trapped stand still from then on, so the end is the last exit or the last damage.
-    end = max(whole.people["exit_time"][~whole.inside].max(initial=0.0), whole.last_fall) + 1
+    last_moves = np.where(whole.inside, whole.people["best_time"], whole.people["exit_time"])
+    end = max(last_moves.max(initial=0.0), whole.last_fall) + 1
     interval = step * math.ceil(max(_INTERVAL, (end - began) / _MOST_FRAMES) / step - 1e-9)
     stays = np.minimum(whole.people["exit_time"], end) - began
     shown = np.arange(0, stays.size, max(1, math.ceil(stays.sum() / interval / _MOST_PLACES)))
