@@ -43,7 +43,10 @@ class ComponentLosses:
         self.model, self.seed = model, seed
         trades = len(trade_names(model.downtime)) if model.downtime else 1
         self._trades = {name: trades if name == "Time" else 1 for name in model.repair.outcomes}
-        self._samplers = [(DamageSampler(c, seed), self._repair_sampler(c)) for c in model.repair.inventory.components]
+        self._samplers = [
+            (DamageSampler(c, seed, model.repair.correlation), self._repair_sampler(c))
+            for c in model.repair.inventory.components
+        ]
         self._inside = np.array([not exterior for *_, exterior in structural_groups(model)], dtype=int)
 
     def _repair_sampler(self, component: Component) -> RepairSampler:

@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from quakerisk.consequences.repair import RepairModel
 from quakerisk.consequences.settings import Downtime, Fatalities, Inspection, Repainting, Uncertain
+from quakerisk.core.arrays import Floats
 from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.damage.collapse import RepairLimit
 from quakerisk.damage.fragility import LimitState
@@ -23,12 +26,21 @@ class Stripe:
     """The demands at one intensity, given that the building stands: its `analyses`, or a `fit` to them.
 
     `collapsed` is the share of all analyses that were collapses. With no analysis left, every realization is one.
+    `records` name the analyses, and `fallen` those that collapsed. A name stands for the same record at every level.
     """
 
     im: float
     analyses: Demands
     fit: LognormalFit | None = None
     collapsed: float = 0.0
+    records: tuple[str, ...] = ()
+    fallen: tuple[str, ...] = ()
+
+    @property
+    def stand_ins(self) -> Demands:
+        """The analyses; or, where every realization is a collapse, anything in their place."""
+        own = self.analyses
+        return own if len(own) else Demands({demand: np.zeros(1) for demand in own.columns}, own.derived)
 
 
 @dataclass(frozen=True)
@@ -62,6 +74,16 @@ class LossModel:
     @property
     def collapses_by_response(self) -> bool:
         return bool(self.collapse_demand) and not is_intensity(self.collapse_demand)
+
+    def collapse_chance(self, stripe: Stripe, demands: Demands) -> Floats:
+        """For each row of `demands`, apart from the collapse of a member."""
+        chance: Floats | float = stripe.collapsed
+        if self.collapse and len(stripe.analyses):
+            felt = demands.largest(self.collapse_demand) if self.collapse_demand else np.array(stripe.im)
+            # A fragility on the response sees only the analyses that stood; one on the intensity speaks for all.
+            apart = stripe.collapsed if self.collapses_by_response else 0.0
+            chance = apart + (1 - apart) * self.collapse.probability(felt)
+        return np.broadcast_to(chance, len(demands))
 
     @property
     def parts(self) -> list[str]:

@@ -44,15 +44,18 @@ class Losses:
         return cls(np.concatenate([part.samples for part in parts], axis=1), *sums)
 
 
+def resampling_order(analyses: int, seed: int) -> Integers:
+    return stream(seed, "resampling").permutation(analyses)
+
+
 def sample_losses(model: LossModel, stripe: Stripe, start: int, count: int, seed: int) -> Losses:
     """The realizations from `start`, a multiple of BATCH. Resampling takes the analyses in turn, in a random order."""
     components = ComponentLosses(model, seed)
-    analyses = stripe.analyses
-    if not len(analyses):  # every realization is a collapse, whatever stands in for its demands
-        analyses = Demands({demand: np.zeros(1) for demand in analyses.columns}, analyses.derived)
-    order = stream(seed, "resampling").permutation(len(analyses))
+    analyses = stripe.stand_ins
+    order = resampling_order(len(analyses), seed)
     exceedances = [] if stripe.fit else components.exceedances(analyses)
     parts = []
+    rows: Integers
     for first in range(start, start + count, BATCH):
         size = min(BATCH, start + count - first)
         if stripe.fit:
@@ -128,13 +131,9 @@ def _draw(amount: Uncertain | None, count: int, random: np.random.Generator) -> 
 def _collapses(model: LossModel, stripe: Stripe, demands: Demands, seed: int, start: int) -> Flags:
     """The draws are spread evenly over their range, so that a rare collapse is not missed."""
     count, random = len(demands), stream(seed, "collapse", start)
-    chance: Floats | float = stripe.collapsed
-    if model.collapse and len(stripe.analyses):
-        felt = demands.largest(model.collapse_demand) if model.collapse_demand else np.array(stripe.im)
-        # A fragility on the response sees only the analyses that stood; one on the intensity speaks for all.
-        apart = stripe.collapsed if model.collapses_by_response else 0.0
-        chance = apart + (1 - apart) * model.collapse.probability(felt)
-    return np.asarray((random.permutation(count) + random.random(count)) / count < chance)
+    return np.asarray(
+        (random.permutation(count) + random.random(count)) / count < model.collapse_chance(stripe, demands)
+    )
 
 
 def _add_downtime(

@@ -11,6 +11,7 @@ from quakerisk.consequences.repair_kernel import Rates, add_repairs
 from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import InputError, listed
 from quakerisk.core.outcome import Outcome, named_outcome
+from quakerisk.damage.correlation import INDEPENDENT, Correlation
 from quakerisk.damage.inventory import Component, Inventory
 from quakerisk.damage.states import group_keys
 
@@ -38,6 +39,7 @@ class RepairModel:
     cost_factor: float = 1.0
     currency: str = ""
     building_value: float = 0.0
+    correlation: Correlation = INDEPENDENT
 
     def check_units(self) -> None:
         for consequence in self.library_units:
@@ -96,6 +98,7 @@ class RepairSampler:
 
     def __init__(self, model: RepairModel, component: Component, slots: Mapping[str, Integers], seed: int) -> None:
         own = model.prices[component.id]
+        self._class, self._seed = model.correlation.class_of(component), seed
         self._priced = {
             name: (model.rates(component.id, name), group_keys(component, seed, name), slots[name]) for name in own
         }
@@ -104,4 +107,7 @@ class RepairSampler:
         count = damaged.shape[2]
         scratch, hits = np.empty((2, count)), np.empty(count + 1, dtype=np.int64)
         for name, (rates, keys, slots) in self._priced.items():
-            add_repairs(damaged, start, rates, keys, slots, scratch, hits, totals[name], by_slot[name])
+            shared = self._class.shared(count, self._seed, name, start)
+            add_repairs(
+                damaged, start, rates, keys, shared, self._class.own, slots, scratch, hits, totals[name], by_slot[name]
+            )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quakerisk.core.arrays import Bits, Flags, Floats, Integers
-from quakerisk.core.draws_kernel import bits, fill_scatter
+from quakerisk.core.draws_kernel import bits, correlate, fill_uniform, to_scatter
 from quakerisk.core.kernel import kernel
 
 
@@ -40,13 +40,18 @@ def add_repairs(
     start: int,
     rates: Rates,
     keys: Bits,
+    shared: Floats,
+    own: float,
     slots: Integers,
     scratch: Floats,
     hits: Integers,
     total: Floats,
     by_slot: Floats,
 ) -> None:
-    """Add one consequence of one component to `total`, and each group's part to its row of `by_slot`."""
+    """Add one consequence of one component to `total`, and each group's part to its row of `by_slot`.
+
+    `shared` is the part of each realization's normal draws that the component's class has in common, if any.
+    """
     for state in range(damaged.shape[1]):
         if rates.medians[state].sum() == 0:
             continue
@@ -58,7 +63,10 @@ def add_repairs(
             for r in range(quantity.size):  # listed first, without a branch that the processor would often guess wrong
                 hits[np.uint64(count)] = r
                 count += quantity[r] > 0
-            fill_scatter(dispersion, is_normal, key, start, hits[:count], factors)
+            fill_uniform(key, start, hits[:count], factors)
+            if shared.size:
+                correlate(shared, own, hits[:count], factors)
+            to_scatter(dispersion, is_normal, hits[:count], factors)
             for k in range(count):
                 hit = np.uint64(hits[k])  # unsigned, so that it is not checked for counting from the end
                 amount = median[hit] * quantity[hit] * factors[k]

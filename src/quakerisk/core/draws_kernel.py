@@ -49,15 +49,26 @@ def normal_quantile(draw: float) -> float:
 
 
 @kernel
-def fill_scatter(
-    dispersion: float, is_normal: bool, key: np.uint64, start: int, which: Integers, factors: Floats
-) -> None:
-    """Factors for the draws `start + which`: lognormal with median 1, or normal with mean 1 and truncated at zero."""
+def fill_uniform(key: np.uint64, start: int, which: Integers, draws: Floats) -> None:
+    """The draws `start + which`."""
+    for k in range(which.size):
+        draws[k] = uniform(key, start + which[k])
+
+
+@kernel
+def correlate(shared: Floats, own: float, which: Integers, draws: Floats) -> None:
+    """Make each uniform draw that of a normal sum: `shared[which]`, and its own normal value times `own`."""
+    for k in range(which.size):
+        z = shared[which[k]] + own * normal_quantile(draws[k])
+        draws[k] = 0.5 * math.erfc(-min(max(z, -7.0), 7.0) / math.sqrt(2))
+
+
+@kernel
+def to_scatter(dispersion: float, is_normal: bool, which: Integers, factors: Floats) -> None:
+    """Turn uniform draws into factors: lognormal with median 1, or normal with mean 1 and truncated at zero."""
     below = 0.5 * math.erfc(1 / (dispersion * math.sqrt(2))) if is_normal else 0.0
     for k in range(which.size):  # in separate loops, so that the simple ones use vector instructions
-        factors[k] = below + (1 - below) * uniform(key, start + which[k])
-    for k in range(which.size):
-        factors[k] = dispersion * normal_quantile(factors[k]) if dispersion else 0.0
+        factors[k] = dispersion * normal_quantile(below + (1 - below) * factors[k]) if dispersion else 0.0
     if is_normal:
         for k in range(which.size):
             factors[k] = max(1 + factors[k], 0.0)

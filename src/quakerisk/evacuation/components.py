@@ -26,7 +26,8 @@ class PlanComponents:
 
     def damage_times(self, envelopes: Envelopes, *, seed: int) -> Floats:
         """The first limit state is moderate damage, and the last is collapse."""
-        return damage_times(self.repair.inventory, envelopes, seed=seed)[np.argsort(self.members)]
+        times = damage_times(self.repair.inventory, envelopes, seed=seed, correlation=self.repair.correlation)
+        return times[np.argsort(self.members)]
 
 
 def plan_components(plan: Plan, library: Library) -> PlanComponents:

@@ -37,6 +37,10 @@ EXAMPLES = {
         "Dollars, deaths and downtime of the PEER benchmark building, after Mitrani-Reiser 2007"
     ),
     "p58-office": Example("A FEMA P-58 assessment from tables of demands, with upgrades ranked by benefit over cost"),
+    "loss-uncertainty": Example(
+        "How sure that office's annual loss and collapse rate are, after Baker and Cornell 2008",
+        shared=["p58-office/*.csv"],
+    ),
 }
 
 
@@ -46,6 +50,6 @@ def copy_example(name: str, folder: Path) -> Path:
         raise InputError(f"there is no example '{name}'.", suggest(name, EXAMPLES))
     files = {path.name: path.read_bytes() for path in sorted((Path(__file__).parent / name).iterdir())}
     files |= {file: draw().encode() for file, draw in EXAMPLES[name].drawn.items()}
-    files |= {Path(file).name: (Path(__file__).parent / file).read_bytes() for file in EXAMPLES[name].shared}
+    files |= {path.name: path.read_bytes() for own in EXAMPLES[name].shared for path in Path(__file__).parent.glob(own)}
     write_new_files(folder, files)
     return folder / "study.toml"

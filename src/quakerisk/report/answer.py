@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from quakerisk.core.outcome import Outcome
+from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.hazard import HazardCurve
 from quakerisk.hazard.imt import IntensityMeasure
-from quakerisk.report.wording import amount, event, foremost, heading, label, number, outcomes_of, percent
+from quakerisk.report.wording import SOURCES, amount, event, foremost, heading, label, number, outcomes_of, percent
 from quakerisk.study.results import Results
 
 _RETURN_PERIOD = 475  # years: a chance of 10% in 50
@@ -26,6 +26,7 @@ def answer(results: Results) -> list[Statement]:
     outcomes = foremost(outcomes_of(results))
     statements = [*(_of_outcome(results, outcome) for outcome in outcomes), *_of_upgrades(results)]
     found = [s for s in statements if s] or [*_of_collapse(results), *_of_demands(results)]
+    found += _of_sources(results)
     return found or _of_structure(results) or _of_hazard(results) or _of_motions(results)
 
 
@@ -61,16 +62,46 @@ def _of_outcome(results: Results, outcome: Outcome) -> Statement | None:
     if outcome.yes_or_no:
         chance = percent(1 - row.p_zero)
         sentence = (
-            f"The chance of {event(outcome)} in {period} is {chance}: once in {number(1 / annual, 2)} years on average."
+            f"The chance of {event(outcome)} in {period} is {chance}: once in {number(1 / annual, 2)} years on average"
         )
-        return Statement(f"Chance of {event(outcome)} in {period}", chance, "", sentence)
+        if band := _band(results, outcome):
+            sentence += f" ({number(1 / band[1], 2)} to {number(1 / band[0], 2)}, with 80% confidence)"
+        return Statement(f"Chance of {event(outcome)} in {period}", chance, "", f"{sentence}.")
     rate = results.record["study"]["risk"]["discount_rate"]
     discounted = f", discounted at {number(100 * rate)}% a year" if outcome.discounted and rate else ""
     sentence = (
         f"{heading(outcome)}: expect {mean} over {period}{discounted}. {_odds(row, outcome)} "
-        f"The annual mean is {amount(annual, outcome.unit)}."
+        f"The annual mean is {amount(annual, outcome.unit)}"
     )
-    return Statement(f"{heading(outcome)} in {period}", number(row["mean"]), outcome.unit, sentence)
+    if band := _band(results, outcome):
+        sentence += f" ({number(band[0], 2)} to {number(band[1], 2)}, with 80% confidence)"
+    return Statement(f"{heading(outcome)} in {period}", number(row["mean"]), outcome.unit, f"{sentence}.")
+
+
+def _band(results: Results, outcome: Outcome) -> tuple[float, float] | None:
+    """Of the annual mean, if it has a width to show."""
+    rows = results["epistemic"].to_dict("records") if "epistemic" in results else []
+    bands = ((row["p10"], row["p90"]) for row in rows if row["outcome"] == outcome.name)
+    return next(((low, high) for low, high in bands if number(low, 2) != number(high, 2)), None)
+
+
+def _of_sources(results: Results) -> list[Statement]:
+    """A band says only what its sources do, so they are named even where there is one."""
+    if "epistemic" not in results or not len(table := results["epistemic"].query("std > 0")):
+        return []
+    row, sources = table.iloc[0], results["epistemic_sources"]
+    sources, name = sources.loc[sources.outcome == row.outcome], label(named_outcome(row.outcome))
+    top, spread = sources.iloc[0], percent(row["std"] / row["mean"])
+    sentence = f"The annual mean of {name} has a standard deviation of {spread}"
+    twice = ""
+    if not np.isnan(row.std_twice_records):
+        gain = 1 - row.std_twice_records / row["std"]
+        twice = f" Twice the records would narrow it by {f'{gain:.0%}' if gain >= 0.01 else 'under 1%'}."
+    if len(sources) == 1:
+        sentence += f" from {SOURCES[top.source]} alone: the bands count no other source.{twice}"
+        return [Statement("How sure is this?", f"±{spread}", f"from {SOURCES[top.source]}", sentence)]
+    sentence += f". Of its variance, {percent(top.share)} comes from {SOURCES[top.source]}.{twice}"
+    return [Statement("What to improve first", SOURCES[top.source].capitalize(), "", sentence)]
 
 
 def _odds(row: Any, outcome: Outcome) -> str:

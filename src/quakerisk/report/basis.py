@@ -163,7 +163,7 @@ def _overview(inputs: Inputs, results: Results) -> Iterator[tuple[str, str]]:
     if (fitted := study.collapse_fragility) and (file := fitted.counts or fitted.drifts):
         rule = f", in which a drift of {percent(fitted.limit)} is one" * bool(fitted.drifts)
         yield "Collapses", f"From {file.name}{rule}."
-    yield from loss_overview(inputs)
+    yield from loss_overview(inputs, results)
     if inputs.drill and study.evacuation:
         plan, section = inputs.drill.scene.plan, study.evacuation
         counts = Counter(feature.kind for feature in plan.features)

@@ -13,11 +13,12 @@ from quakerisk.report.blocks import Listing
 from quakerisk.report.wording import amount, number, percent
 from quakerisk.response.demands import dimension_of_kind, unit_of_kind
 from quakerisk.study.inputs import Inputs
+from quakerisk.study.results import Results
 
 _QUANTITY_UNITS = {"count": "", "length": " m", "area": " m²"}
 
 
-def loss_overview(inputs: Inputs) -> Iterator[tuple[str, str]]:
+def loss_overview(inputs: Inputs, results: Results) -> Iterator[tuple[str, str]]:
     study, model = inputs.study, inputs.losses
     for section, stripe, analyses in zip(
         sorted(study.demands, key=lambda s: s.im), inputs.stripes, inputs.analyses, strict=True
@@ -33,10 +34,18 @@ def loss_overview(inputs: Inputs) -> Iterator[tuple[str, str]]:
     each = "motion" if inputs.structure else "intensity"
     blocks = " The blocks of a storey and direction fail together." * (study.damage.blocks == "together")
     factor = f" Repair costs are multiplied by {number(model.repair.cost_factor)}." * (model.repair.cost_factor != 1)
-    yield (
-        "Damage",
-        f"{study.damage.realizations:,} realizations for each {each}, with the library {libraries}.{blocks}{factor}",
-    )
+    size = f"{study.damage.realizations:,} realizations for each {each}"
+    if "realizations" not in results:
+        size = "Integrated without sampling"
+    elif study.damage.target_error:
+        most = results["realizations"].realizations.max()
+        size = f"Up to {most:,} realizations at a level, for an error of {percent(study.damage.target_error)}"
+    yield "Damage", f"{size}, with the library {libraries}.{blocks}{factor}"
+    if correlation := study.damage.correlation:
+        between, within = correlation.between_classes, correlation.within_class
+        classes = "".join(f"; {own:g} within {pattern}" for pattern, own in correlation.classes.items())
+        usual = f"{between:g} between classes; {between if within is None else within:g} within one"
+        yield "Correlation", f"Of capacities, and of prices: {usual}{classes}."
     if text := " ".join(_replacement(model, bool(study.collapse_fragility))):
         yield "Replacement", text
     if model.fatalities:

@@ -114,7 +114,7 @@ def risk_sections(results: Results) -> Iterator[Section]:
         for row in _of(results["annual"], outcome).to_dict("records")
     ]
     listings = [Listing("Annual means", ["Outcome", "Unit", "Mean", "From above the top level"], annual, 2)]
-    figures = [_exceedance(_of(results["exceedance"], outcome), outcome) for outcome in drawn]
+    figures = [_exceedance(results, outcome) for outcome in drawn]
     yield Section("Risk in any one year", (), figures, listings if annual else [])
 
     checks = results["lifetime_check"]
@@ -127,18 +127,20 @@ def risk_sections(results: Results) -> Iterator[Section]:
     yield Section("Risk over a lifetime", [checked], figures, [_lifetime_listing(results, outcomes)])
 
 
-def _exceedance(rows: pd.DataFrame, outcome: Outcome) -> Figure:
-    rows = rows.loc[rows.annual_rate > 0]
+def _exceedance(results: Results, outcome: Outcome) -> Figure:
+    rows = _of(results["exceedance"], outcome).query("annual_rate > 0")
     trace = line(
         rows.value,
         rows.annual_rate,
         mode="lines" if len(rows) > 1 else "markers",
         shape="hv" if outcome.whole else "linear",
     )
-    caption = "How often an earthquake exceeds each value."
-    return Figure(
-        heading(outcome), caption, chart([trace], _axis(outcome), axis("Annual rate of exceedance", log=True))
-    )
+    caption, traces = "How often an earthquake exceeds each value.", [trace]
+    if "epistemic_exceedance" in results:
+        own = _of(results["epistemic_exceedance"], outcome).query("best_estimate > 0")
+        low = own.p10.clip(lower=rows.annual_rate.min() / 3)
+        traces += [band(own.value, low, own.p90.clip(lower=low), "10% to 90% confidence")] * (len(own) > 1)
+    return Figure(heading(outcome), caption, chart(traces, _axis(outcome), axis("Annual rate of exceedance", log=True)))
 
 
 def _lifetime(rows: pd.DataFrame, outcome: Outcome) -> Figure:

@@ -15,6 +15,7 @@ from quakerisk.report.hazard import hazard_sections
 from quakerisk.report.losses import decision_sections, loss_sections
 from quakerisk.report.outcomes import intensity_sections, risk_sections
 from quakerisk.report.shaking import shaking_sections
+from quakerisk.report.uncertainty import uncertainty_sections
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
 
@@ -27,6 +28,7 @@ def render_report(inputs: Inputs, results: Results) -> str:
         *intensity_sections(inputs, results),
         *loss_sections(inputs, results),
         *risk_sections(results),
+        *uncertainty_sections(inputs, results),
         *decision_sections(inputs, results),
         *evacuation_sections(inputs, results),
         record_section(inputs, results),

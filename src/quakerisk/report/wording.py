@@ -19,6 +19,15 @@ _LABELS = {
     "carbon": "embodied carbon",
     "energy": "embodied energy",
 }
+SOURCES = {
+    "hazard": "the hazard",
+    "records": "the records",
+    "model": "the structural model",
+    "collapse": "the collapse capacity",
+    "fragility": "the components' fragilities",
+    "cost": "the costs",
+    "vulnerability": "the vulnerability tables",
+}
 
 
 def number(value: float, digits: int = 3) -> str:

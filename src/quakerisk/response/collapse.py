@@ -1,6 +1,7 @@
 """The lognormal collapse fragility of greatest likelihood (Baker 2015), and the annual rate that follows."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +14,7 @@ from quakerisk.hazard import HazardCurve
 
 _WIDEST = 5.0  # dispersion
 _RAYS, _POINTS = 360, 4000
+_STEP = 1e-3  # for a derivative
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,36 @@ class CollapseFragility:
         return np.asarray(ndtr((np.log(im)[..., None] - self._edge[0]) / self._edge[1]))
 
 
+def refitted(fit: CollapseFragility, runs: Floats, excess: Floats, im: Floats) -> Floats:
+    """By replicate, the chance of collapse at `im` after one Newton step from the fit.
+
+    `runs` has the rows stood, fell and counts of `fit_capacities`, and `excess` what each replicate adds to the counts.
+    """
+    with np.errstate(divide="ignore"):
+        low, high = (np.log(ends / fit.median) / fit.dispersion for ends in runs[:2])
+
+    def slopes(function: Callable[[Floats], Floats], at: Floats) -> Floats:
+        return np.array([function(at + step) - function(at - step) for step in _STEP * np.eye(2)]) / (2 * _STEP)
+
+    def scores(at: Floats) -> Floats:
+        return slopes(lambda line: _log_likelihoods(line, low, high), at)
+
+    best = np.array([0.0, 1.0])
+    steps = np.linalg.solve(-slopes(lambda line: scores(line) @ runs[2], best), scores(best) @ excess.T)
+    intercept, slope = best[:, None] + steps
+    return np.asarray(
+        ndtr(intercept[:, None] + np.maximum(slope, 0)[:, None] * np.log(im / fit.median) / fit.dispersion)
+    )
+
+
+def _log_likelihoods(lines: Floats, low: Floats, high: Floats) -> Floats:
+    """Of a capacity between each `low` and `high`, for probit lines given by their intercepts and slopes."""
+    intercept, slope = lines[0][..., None], np.maximum(lines[1], 1e-9)[..., None]
+    start, end = intercept + slope * low, intercept + slope * high
+    start, end = np.where(start > 0, -end, start), np.where(start > 0, -start, end)  # the tail that keeps its digits
+    return np.asarray(log_ndtr(end) + np.log1p(-np.exp(np.minimum(log_ndtr(start) - log_ndtr(end), -1e-15))))
+
+
 def _slices(curve: HazardCurve) -> tuple[Floats, Floats]:
     edges = np.geomspace(curve.im[0], curve.im[-1], _POINTS)
     return np.append(np.sqrt(edges[1:] * edges[:-1]), edges[-1]), -np.diff(curve.rate(edges), append=0.0)
@@ -86,14 +118,7 @@ def fit_capacities(stood: Floats, fell: Floats, counts: Floats, confidence: floa
 
     def misfit(fits: Floats) -> Floats:
         """The negative log-likelihood, which is convex in the intercept and slope of the probit line."""
-        intercept, slope = fits[0][..., None], np.maximum(fits[1], 1e-9)[..., None]
-        start, end = intercept + slope * low, intercept + slope * high
-        start, end = (
-            np.where(start > 0, -end, start),
-            np.where(start > 0, -start, end),
-        )  # the tail that keeps its digits
-        logarithm = log_ndtr(end) + np.log1p(-np.exp(np.minimum(log_ndtr(start) - log_ndtr(end), -1e-15)))
-        return np.asarray(-logarithm @ counts)
+        return np.asarray(-_log_likelihoods(fits, low, high) @ counts)
 
     def objective(fit: np.ndarray) -> float:
         return float(misfit(fit))

@@ -116,8 +116,12 @@ class LognormalFit:
 
     def sample(self, start: int, count: int, seed: int) -> Demands:
         draws = stream(seed, "demands", start).standard_normal((count, len(self.loadings)))
-        scores = zip(self.sampled.items(), self.loadings @ draws.T, strict=True)
-        return Demands({demand: marginal.at(z) for (demand, marginal), z in scores}, self.analyses.derived)
+        return self.at(self.loadings @ draws.T)
+
+    def at(self, scores: Floats) -> Demands:
+        """The demands that have the ranks of these standard normal values, by demand."""
+        pairs = zip(self.sampled.items(), scores, strict=True)
+        return Demands({demand: marginal.at(z) for (demand, marginal), z in pairs}, self.analyses.derived)
 
     def tests(self) -> Iterator[tuple[Demand, Marginal, int, float, float, float]]:
         """Each varying demand's fit and sample size, with Kolmogorov-Smirnov's D and p, and Lilliefors' p."""

@@ -10,6 +10,7 @@ from quakerisk.study.hazard_schema import HazardSection, MotionsSection
 from quakerisk.study.schema import Study
 from quakerisk.study.structure_inputs import idle_keys
 from quakerisk.study.structure_schema import CollapseFragilitySection
+from quakerisk.study.uncertainty_inputs import uncertainty_inconsistencies
 
 _OF_SOURCES = {"models", "sites", "levels", "periods", "fractiles", "disaggregate", *Integration.model_fields}
 
@@ -56,6 +57,8 @@ def inconsistencies(study: Study) -> Iterator[InputError]:
     yield from _losses(study)
     if study.evacuation:
         yield from evacuation_inconsistencies(study, study.evacuation)
+    if study.uncertainty:
+        yield from uncertainty_inconsistencies(study, study.uncertainty)
 
 
 def _hazard(hazard: HazardSection) -> Iterator[InputError]:

@@ -60,12 +60,22 @@ COLUMNS = {
     "replay": "person time floor x y on_stair regime injured covered",
     "replay_damage": "time feature kind floor state",
     "scenario": "outcome unit mean std p10 p50 p90",
-    "annual": "outcome unit mean share_above_levels",
+    "annual": "outcome unit mean share_above_levels epistemic_std",
     "annual_split": "outcome unit by part mean",
     "exceedance": "outcome unit value annual_rate",
     "lifetime": "years outcome unit measure mean std p10 p50 p90 p_zero",
     "lifetime_cdf": "years outcome unit measure value probability",
     "lifetime_check": "years outcome unit measure mean simulated_mean mean_error p90 simulated_p90 trials agrees",
+    "methods": "method im outcome unit mean std mean_error",
+    "annual_methods": "method outcome unit mean std mean_error",
+    "method_assumptions": "method assumption",
+    "epistemic": "outcome unit best_estimate mean std p10 p50 p90 std_twice_records mean_error",
+    "epistemic_sources": "outcome unit source std share",
+    "epistemic_exceedance": "outcome unit value best_estimate mean std p10 p90",
+    "closed_forms": (
+        "outcome unit value k0 k a b aleatory epistemic mean dispersion numerical_mean numerical_dispersion agrees"
+    ),
+    "realizations": "im realizations",
     "upgrades": "rank upgrade years unit cost benefit benefit_error net_present_value ratio lives_saved",
 }
 
@@ -74,6 +84,7 @@ COLUMNS = {
 class Findings:
     vulnerabilities: list[Vulnerability] = field(default_factory=list)
     splits: dict[str, dict[tuple[str, str], dict[float, float]]] = field(default_factory=dict)
+    errors: dict[str, Floats] = field(default_factory=dict)  # Monte Carlo's, of each outcome's mean by level
     files: dict[str, str] = field(default_factory=dict)  # to be written beside the tables
     _parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
 
@@ -90,6 +101,7 @@ class Findings:
 
     def add_outcome(self, vulnerability: Vulnerability, errors: Sequence[float]) -> None:
         self.vulnerabilities.append(vulnerability)
+        self.errors[vulnerability.outcome.name] = np.array(errors)
         name, unit = vulnerability.outcome.name, vulnerability.outcome.unit
         levels = zip(vulnerability.im, vulnerability.distributions, errors, strict=True)
         self.add("outcomes", ((im, name, unit, d.mean, d.std, *map(d.quantile, QUANTILES), e) for im, d, e in levels))

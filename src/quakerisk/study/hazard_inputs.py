@@ -59,6 +59,21 @@ class Hazard:
             self._computed |= {period: curves.curve(0, index) for index, period in enumerate(new)}
         return [self._computed[period] for period in periods]
 
+    @cached_property
+    def alternatives(self) -> list[tuple[list[HazardCurve], Floats]]:
+        """For each region that has several models: the curve if each of them is the true one, and their weights."""
+        regions = [branch.region for branch in self.model.branches] if self.model else []
+        if not (self.model and self.imt and len(set(regions)) < len(regions)):
+            return []
+        curves = self.model.curves(self.sites, [self.imt.period], self.curve.im, quiet=True)
+        rates, weights = curves.by_branch[:, 0, 0], np.array([branch.weight for branch in curves.branches])
+        result = []
+        for region in (region for region in dict.fromkeys(regions) if regions.count(region) > 1):
+            own = np.array(regions) == region
+            paths = np.minimum.accumulate(rates[own] + weights[~own] @ rates[~own], axis=1)
+            result.append(([HazardCurve(self.curve.im, np.maximum(path, 1e-30)) for path in paths], weights[own]))
+        return result
+
     def covers(self, shortest: float, longest: float) -> bool:
         """A power law across a wide gap between periods would cut off the spectrum's peak."""
         periods = sorted(own.imt.period for own in self.curves if own.imt)

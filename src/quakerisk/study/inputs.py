@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from quakerisk.consequences.loss_model import LossModel, Stripe
+from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, Problems, located, nearest, warn
 from quakerisk.core.outcome import OUTCOME_NAMES, named_outcome
 from quakerisk.damage.library import Library, read_library
@@ -21,7 +22,7 @@ from quakerisk.response.demands import Demands
 from quakerisk.response.opensees.model import OpenSeesModel
 from quakerisk.response.structure import Structure
 from quakerisk.risk import Vulnerability, read_vulnerability
-from quakerisk.study import components
+from quakerisk.study import components, uncertainty_inputs
 from quakerisk.study.consistency import inconsistencies
 from quakerisk.study.evacuation_inputs import Drill, read_drill, replayed
 from quakerisk.study.hazard_inputs import Hazard, read_hazard
@@ -49,6 +50,7 @@ class Inputs:
     imt: IntensityMeasure | None = None
     hazard: Hazard | None = None
     curve: HazardCurve | None = None
+    hazard_dispersions: Floats | None = None  # at the curve's points, from fractiles
     levels: list[Level] = field(default_factory=list)
     structure: Structure | None = None
     counts: Counts | None = None
@@ -122,6 +124,7 @@ def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
                 inputs.vulnerabilities.append(vulnerability)
                 read(f"vulnerability[{number}].file", _within_hazard, inputs.curve, vulnerability.im)
         read("vulnerability", _check_outcomes, inputs)
+        _read_uncertainty(inputs, read)
         read.raise_any()
     return inputs
 
@@ -174,6 +177,8 @@ def _read_damage(inputs: Inputs, damage: DamageSection, library: Library, read: 
     study, structure, plan = inputs.study, inputs.structure, inputs.scene.plan if inputs.scene else None
     if plan and plan.components and structure:
         inputs.components = read("damage.library", components.of_plan, plan, library, structure)
+        if own := inputs.components:
+            inputs.components = replace(own, repair=uncertainty_inputs.correlated(own.repair, damage.correlation))
     elif plan and structure and not damage.inventory:
         remedy = "Add them to the plan, set inventory, or remove [damage]."
         read.add(plan.error(None, "the plan has no partition or ceiling for [damage] to act on.", remedy))
@@ -193,6 +198,9 @@ def _read_damage(inputs: Inputs, damage: DamageSection, library: Library, read: 
     if repair and isinstance(structure, OpenSeesModel) and study.structure and not study.structure.fitted_stick:
         repair = components.by_member(repair, structure.members)
     if repair:
+        repair = uncertainty_inputs.correlated(repair, damage.correlation)
+        names = list({**repair.prices, **(inputs.components.repair.prices if inputs.components else {})})
+        read("damage.correlation.classes", uncertainty_inputs.check_classes, repair.correlation, names)
         read("damage.library", components.check_prices, repair, library, damage)
         inputs.losses = read(
             "damage",
@@ -215,6 +223,20 @@ def _read_damage(inputs: Inputs, damage: DamageSection, library: Library, read: 
     for number, upgrade in enumerate(study.upgrade if inputs.losses else (), 1):
         if model := read(f"upgrade[{number}]", _upgrade, inputs.losses, upgrade, damage, library, use, available):
             inputs.upgrades.append(model)
+
+
+def _read_uncertainty(inputs: Inputs, read: _Reader) -> None:
+    if not (section := inputs.study.uncertainty):
+        return
+    if inputs.losses:
+        read("uncertainty", uncertainty_inputs.check_losses, section, inputs.losses)
+    if section.records:
+        counts = {level.im: len(level.motions) for level in inputs.levels}
+        counts |= {stripe.im: len(own) for stripe, own in zip(inputs.stripes, inputs.analyses, strict=True)}
+        read("uncertainty", uncertainty_inputs.check_records, counts)
+    if section.fractiles and inputs.curve and not inputs.study.hazard.sources:
+        known = inputs.study, section, inputs.curve, inputs.imt, inputs.intensities
+        inputs.hazard_dispersions = read("uncertainty.fractiles", uncertainty_inputs.read_fractiles, *known)
 
 
 def _upgrade(

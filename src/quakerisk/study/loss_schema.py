@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from quakerisk.consequences.settings import Dispersion, Repainting
 from quakerisk.core.settings import EITHER, LIST, RANGE, VALUE, NonNegative, Positive, Settings
+from quakerisk.damage.correlation import Correlation
 from quakerisk.response.demands import Derived
 from quakerisk.study.fields import File, Intensity, LibrarySource
 
@@ -78,6 +79,8 @@ class DamageSection(Settings):
     """Built-in libraries by name, and your own files or folders. A later entry replaces an earlier one."""
     realizations: int = Field(default=10_000, ge=1, le=10_000_000)
     """For each motion, or for each table of demands."""
+    target_error: float | None = Field(default=None, ge=0.0005, le=0.2)
+    """In its place, the relative error to reach in annual repair cost; with no hazard, in each level's mean."""
     skip_incomplete: bool = False
     """Whether to leave out, with a warning, the components whose library entries lack parameters."""
     blocks: Literal["independent", "together"] = "independent"
@@ -102,6 +105,14 @@ class DamageSection(Settings):
     """Factor on repair cost for the region."""
     repainting: Repainting | None = None
     """Adds the cost of repainting."""
+    correlation: Correlation | None = None
+    """Between components. By default there is none, given the demands."""
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if self.target_error and "realizations" in self.model_fields_set:
+            raise ValueError("realizations and target_error both set the size of the sample; keep one")
+        return self
 
 
 class UpgradeSection(Settings):

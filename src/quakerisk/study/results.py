@@ -45,6 +45,7 @@ _TEXT = (
     "exit",
     "strategy",
     "alternative",
+    "method",
 )
 _OWN_FILE = re.compile(r"((motions|histories|trajectories)/)?\w[\w.+-]*")
 _FORMULA = r"^(?='*[=+@-].)"  # a spreadsheet would run such a cell, so it is written after an apostrophe

@@ -12,6 +12,7 @@ from quakerisk.study.fields import DISTINCT, File
 from quakerisk.study.hazard_schema import HazardSection, MotionsSection
 from quakerisk.study.loss_schema import DamageSection, DemandsSection, UpgradeSection
 from quakerisk.study.structure_schema import CollapseFragilitySection, StructureSection
+from quakerisk.study.uncertainty_schema import UncertaintySection
 
 FORMAT = 1
 _Years = Annotated[float, Field(gt=0, le=1000)]
@@ -94,3 +95,4 @@ class Study(Settings):
     vulnerability: list[VulnerabilitySection] = Field(default_factory=list)
     evacuation: EvacuationSection | None = None
     risk: RiskSection = RiskSection()
+    uncertainty: UncertaintySection | None = None

@@ -1,6 +1,7 @@
 """Analyses sorted into those that stood and those that collapsed, ready to be sampled."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,8 +30,13 @@ def known_kinds(limits: Mapping[str, float], demands: Demands) -> dict[str, floa
     return {canonical_kind(name): limit for name, limit in limits.items()}
 
 
-def make_stripe(im: float, analyses: Demands, damage: DamageSection | None, known: ArrayLike = False) -> Stripe:
-    """An analysis collapsed if that is `known`, if it reaches a limit, or if a demand is not a finite number."""
+def make_stripe(
+    im: float, analyses: Demands, damage: DamageSection | None, known: ArrayLike = False, records: Sequence[str] = ()
+) -> Stripe:
+    """An analysis collapsed if that is `known`, if it reaches a limit, or if a demand is not a finite number.
+
+    With no `records` to name them, the same row of two equally long tables is taken to be the same record.
+    """
     collapse = damage.collapse if damage else None
     failed = np.asarray(~np.isfinite(list(analyses.columns.values())).all(axis=0) & ~np.asarray(known))
     if failed.any() and not collapse:
@@ -44,8 +50,10 @@ def make_stripe(im: float, analyses: Demands, damage: DamageSection | None, know
     failed |= np.asarray(known)
     for kind, limit in known_kinds(collapse.limits if collapse else {}, analyses).items():
         failed |= analyses.largest(kind) >= limit
+    names = np.array(records or [f"row {row + 1} of {failed.size}" for row in range(failed.size)])
+    standing = Demands(analyses.rows(~failed).columns, damage.derived if damage else {})
     return Stripe(
-        im, Demands(analyses.rows(~failed).columns, damage.derived if damage else {}), collapsed=float(failed.mean())
+        im, standing, None, float(failed.mean()), tuple(names[~failed].tolist()), tuple(names[failed].tolist())
     )
 
 
@@ -63,7 +71,7 @@ def read_stripe(
             )
     if len(standing):
         _warn_of_doubts(section, standing, imt)
-    return analyses, Stripe(stripe.im, standing, fit, stripe.collapsed)
+    return analyses, replace(stripe, fit=fit)
 
 
 def _warn_of_doubts(section: DemandsSection, standing: Demands, imt: IntensityMeasure | None) -> None:

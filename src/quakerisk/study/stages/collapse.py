@@ -1,10 +1,12 @@
 """Counts of collapses, the fragility that fits them, the annual rate of collapse, and the regression of a cloud."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
+from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, warn
 from quakerisk.hazard import HazardCurve
 from quakerisk.response import CollapseFragility, fit_collapse
@@ -15,9 +17,30 @@ from quakerisk.study.stages.analyses import Shaking
 from quakerisk.study.stages.incremental import bracket
 from quakerisk.study.structure_schema import CollapseFragilitySection
 
+Run = tuple[float, str, bool]  # an analysis: its intensity, its record, and whether it collapsed
 _POINTS = 100
 _MOST_BEYOND, _MOST_BELOW = 0.1, 0.02  # of the annual rate
 _VAGUE = 2.0  # the median's upper bound over its lower one
+
+
+def counted(runs: Sequence[Run]) -> Counts:
+    fell: dict[float, list[bool]] = defaultdict(list)
+    for im, _, collapsed in runs:
+        fell[im].append(collapsed)
+    return Counts(*np.reshape([(im, sum(own), len(own)) for im, own in fell.items()], (-1, 3)).T)
+
+
+def observations(
+    counts: Counts | None, runs: Sequence[Run], incremental: Sequence[Shaking]
+) -> tuple[Floats, list[str]]:
+    """The rows stood, fell and counts that a fragility was fitted to, and the record of each, where that is known."""
+    if counts:
+        im, fell, total = counts
+        return np.hstack([[0 * im, im, fell], [im, np.inf * im, total - fell]]), []
+    if incremental:
+        names = list(dict.fromkeys(own.motion for own in incremental))
+        return np.array([(*bracket(incremental, name), 1) for name in names]).T, names
+    return np.array([(0, im, 1) if fell else (im, np.inf, 1) for im, _, fell in runs]).T, [name for _, name, _ in runs]
 
 
 def run_collapse(

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -11,81 +10,62 @@ from quakerisk.consequences.component_losses import structural_groups
 from quakerisk.consequences.downtime import trade_names
 from quakerisk.consequences.inspection import STAGES, TAGS
 from quakerisk.consequences.loss_model import COLLAPSED, REPAIRED, STATES, LossModel, Stripe
-from quakerisk.consequences.losses import BATCH, Losses, sample_losses
-from quakerisk.core.arrays import Floats
+from quakerisk.consequences.losses import Losses
 from quakerisk.core.errors import listed, warn
-from quakerisk.core.streams import stream_key
+from quakerisk.core.outcome import Outcome
+from quakerisk.risk import Vulnerability
 from quakerisk.study.findings import Findings
-from quakerisk.study.runner import Runner
+from quakerisk.study.stages.propagation import Assessment
+from quakerisk.study.stages.sampling import strata
 
 _FALL = 0.5  # of the mean at the level below
 _CONTRADICTION = 0.2  # between two chances of collapse
 _FEWEST_EXPECTED = 10  # collapses among the realizations of the strongest level
-_TASK = 5 * BATCH  # realizations
 
 
-@dataclass(frozen=True, eq=False)
-class Sampling:
-    """All stripes, and all designs, take the same random numbers: their differences are then not noise."""
-
-    stripes: Sequence[Stripe]
-    realizations: Sequence[int]
-    seed: int
-
-    def run(self, stage: str, model: LossModel, runner: Runner) -> list[Losses]:
-        seed = int(stream_key(self.seed, "losses"))
-        spans = [
-            [(start, min(_TASK, count - start)) for start in range(0, count, _TASK)] for count in self.realizations
-        ]
-        tasks = [(model, stripe, *span, seed) for stripe, own in zip(self.stripes, spans, strict=True) for span in own]
-        parts = runner.map(stage, sample_losses, Losses, tasks)[::-1]
-        return [Losses.joined([parts.pop() for _ in own]) for own in spans]
-
-
-def strata(stripe: Stripe, sample: Floats) -> list[Floats]:
-    """The realizations of each analysis, where all were resampled equally often; otherwise, all as one."""
-    count = len(stripe.analyses)
-    even = not stripe.fit and count and sample.size % count == 0 and sample.size > count
-    return list(sample.reshape(-1, count).T) if even else [sample]
-
-
-def run_losses(model: LossModel, sampling: Sampling, runner: Runner, findings: Findings) -> list[Losses]:
-    losses = sampling.run("Losses", model, runner)
-    with runner.timed("Losses"):
-        levels = list(zip(sampling.stripes, losses, strict=True))
-        for row, outcome in enumerate(model.outcomes):
-            if any(np.isnan(own.samples[row]).any() for own in losses):
-                key = f"replacement_{'time' if outcome.name.startswith('repair_time') else outcome.name}"
-                warn(
-                    f"{outcome.label} is left out: the building is sometimes replaced, "
-                    f"and {key} is not set under [building]."
-                )
-                continue
-            findings.add_samples(outcome, {stripe.im: strata(stripe, own.samples[row]) for stripe, own in levels})
-            means = [float(own.samples[row].mean()) for own in losses]
-            falls = [
-                f"{level[0].im:.3g} g"
-                for level, (low, high) in zip(levels[1:], pairwise(means), strict=True)
-                if high < _FALL * low
-            ]
-            if falls and outcome.name == "repair_cost":
-                warn(
-                    f"the mean repair cost falls sharply on reaching {listed(falls)}. "
-                    "Check each level's im and its analyses."
-                )
-            for stripe, own in levels:
+def add_losses(assessment: Assessment, stripes: Sequence[Stripe], findings: Findings) -> None:
+    model, sampled = assessment.model, assessment.sampled
+    for row, outcome in enumerate(model.outcomes):
+        if not (sampled or assessment.is_integrated(outcome.name)):
+            warn(
+                f"{outcome.label} is left out, since only Monte Carlo gives it. Set compare = true under [uncertainty]."
+            )
+        elif assessment.lacks_replacement(outcome.name):
+            key = f"replacement_{'time' if outcome.name.startswith('repair_time') else outcome.name}"
+            warn(
+                f"{outcome.label} is left out: the building is sometimes replaced, "
+                f"and {key} is not set under [building]."
+            )
+        else:
+            _add_outcome(assessment, outcome, stripes, findings)
+            for stripe, own in zip(stripes, assessment.sums(outcome.name), strict=True):
                 _add_parts(model, row, stripe.im, own, findings)
-        for stripe, own in levels:
-            _check_collapses(model, stripe, own)
-            findings.add("damage", ((stripe.im, *row) for row in _damage(model, own) if len(stripe.analyses)))
-            _add_tags(model, stripe.im, own, findings)
-            _add_downtime(model, stripe.im, own, findings)
-    if model.can_collapse and (count := losses[-1].by_state[-1, COLLAPSED]) < _FEWEST_EXPECTED:
+    for stripe, own in zip(stripes, assessment.sums("collapse"), strict=True):
+        _check_collapses(model, stripe, own)
+        findings.add("damage", ((stripe.im, *row) for row in _damage(model, own) if len(stripe.analyses)))
+    for stripe, own in zip(stripes, sampled, strict=False):
+        findings.add("realizations", [(stripe.im, own.samples.shape[1])])
+        _add_tags(model, stripe.im, own, findings)
+        _add_downtime(model, stripe.im, own, findings)
+    relied_on = sampled and (model.inspection or not assessment.moments)
+    if relied_on and model.can_collapse and (count := sampled[-1].by_state[-1, COLLAPSED]) < _FEWEST_EXPECTED:
         warn(
             f"only {count:g} realizations collapse at the highest level, too few to rely on. "
             "Add realizations or stronger levels."
         )
-    return losses
+
+
+def _add_outcome(assessment: Assessment, outcome: Outcome, stripes: Sequence[Stripe], findings: Findings) -> None:
+    if assessment.is_integrated(outcome.name):
+        im, distributions = np.array([own.im for own in stripes]), tuple(assessment.distributions(outcome.name))
+        findings.add_outcome(Vulnerability(outcome, im, distributions), [0.0] * im.size)
+    else:
+        levels = zip(stripes, assessment.samples(outcome.name), strict=True)
+        findings.add_samples(outcome, {stripe.im: strata(stripe, sample) for stripe, sample in levels})
+    steps = zip(stripes[1:], pairwise(findings.vulnerabilities[-1].means), strict=True)
+    falls = [f"{stripe.im:.3g} g" for stripe, (low, high) in steps if high < _FALL * low]
+    if falls and outcome.name == "repair_cost":
+        warn(f"the mean repair cost falls sharply on reaching {listed(falls)}. Check each level's im and its analyses.")
 
 
 def _check_collapses(model: LossModel, stripe: Stripe, losses: Losses) -> None:

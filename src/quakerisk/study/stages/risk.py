@@ -1,6 +1,7 @@
 """Each outcome integrated over the hazard, and followed through the building's life."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -29,7 +30,8 @@ _POINTS = 200  # on a curve
 _RAREST = 1e-6  # of an outcome's total rate, where its exceedance curve ends
 
 
-def run_risk(curve: HazardCurve, study: Study, findings: Findings) -> None:
+def run_risk(curve: HazardCurve, study: Study, epistemic: Mapping[str, float], findings: Findings) -> None:
+    """`epistemic` holds the standard deviation of each annual mean that has one."""
     # A drill stands at intensity zero, and is no earthquake.
     vulnerabilities = [vulnerability for vulnerability in findings.vulnerabilities if vulnerability.im[0] > 0]
     fraction = study.building.occupied_fraction
@@ -51,7 +53,8 @@ def run_risk(curve: HazardCurve, study: Study, findings: Findings) -> None:
         risk = annual_risk(curve, vulnerability, occupied_fraction=fraction)
         name, unit = risk.outcome.name, risk.outcome.unit
         if risk.outcome.additive:
-            findings.add("annual", [(name, unit, risk.mean, edge_shares(curve, vulnerability)[1])])
+            above = edge_shares(curve, vulnerability)[1]
+            findings.add("annual", [(name, unit, risk.mean, above, epistemic.get(name, math.nan))])
             _add_split(curve, vulnerability, fraction if risk.outcome.needs_occupants else 1.0, findings)
         values = _exceedance_values(risk)
         findings.add(

@@ -14,7 +14,7 @@ from quakerisk.risk.benefit_cost import MONEY, benefit_cost_ratio, present_worth
 from quakerisk.study.findings import Findings, mean_error
 from quakerisk.study.runner import Runner
 from quakerisk.study.schema import Study
-from quakerisk.study.stages.losses import Sampling, strata
+from quakerisk.study.stages.sampling import Sampling, strata
 
 
 def _samples(model: LossModel, losses: Losses, name: str) -> Floats:

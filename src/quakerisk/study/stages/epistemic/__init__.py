@@ -1,0 +1,1 @@
+"""The stage that puts bands around annual means and rates, and says where their width comes from."""
