@@ -65,6 +65,28 @@ def test_the_users_text_is_shown_and_never_run(browser, report):
     assert page.locator("img").count() == 0
 
 
+def test_the_example_of_uncertainty_shows_its_bands_their_sources_and_the_three_methods(browser, tmp_path):
+    study = copy_example("loss-uncertainty", tmp_path)
+    results = quakerisk.run(study, tmp_path / "out", overrides={"uncertainty.method": "fosm"})
+    page, cost = opened(browser, tmp_path / "out" / "report.html"), results["epistemic"].iloc[0]
+    assert (
+        f"({number(cost.p10, 2)} to {number(cost.p90, 2)}, with 80% confidence)" in page.locator("#answer").inner_text()
+    )
+    text = page.locator("main").inner_text()
+    assert all(
+        own in text for own in ("What to improve first", "Direct integration", "10% to 90% confidence", "Closed forms")
+    )
+    assert "taken as exactly known" not in text
+    assert page.locator(DRAWN).count() == page.locator(".chart").count()
+
+
+def test_a_report_with_no_source_of_uncertainty_says_so(browser, report):
+    assert (
+        "There are no bands. These are taken as exactly known"
+        in opened(browser, report[0]).locator("main").inner_text()
+    )
+
+
 @pytest.mark.parametrize(
     ("sections", "sentence"),
     [

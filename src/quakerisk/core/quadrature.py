@@ -35,7 +35,7 @@ def hermite(z: Floats, terms: int) -> Floats:
 def scatter_at(z: Floats, family: str, dispersion: float) -> Floats:
     """The factor with the rank of z: lognormal with median 1, or normal with mean 1 and truncated at zero."""
     if family == "lognormal" or not dispersion:
-        return np.exp(dispersion * z)
+        return np.asarray(np.exp(dispersion * z))
     return np.asarray(np.maximum(1 - dispersion * ndtri(ndtr(1 / dispersion) * ndtr(-z)), 0.0))
 
 

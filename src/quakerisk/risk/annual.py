@@ -15,6 +15,7 @@ from quakerisk.hazard import HazardCurve
 from quakerisk.risk.distribution import Distribution
 from quakerisk.risk.vulnerability import Vulnerability
 
+_RAREST = 1e-6  # a year, or of the total rate if that is less
 OCCUPIED_FRACTION: float = read_coefficients("quakerisk.risk", "poulos2017.toml")["occupied_fraction"]
 
 
@@ -30,6 +31,13 @@ class AnnualRisk:
     def mean(self) -> float:
         """The expected sum over one year."""
         return float((self.values * self.rates).sum())
+
+    @property
+    def highest(self) -> float:
+        """The value at which an exceedance curve ends."""
+        if not (total := float(self.rates.sum())):
+            return 0.0
+        return float(self.values[np.argmax(self.exceedance(self.values) <= _RAREST * min(total, 1.0))])
 
     def exceedance(self, values: ArrayLike) -> Floats:
         """Annual rate at which the outcome is above each value."""

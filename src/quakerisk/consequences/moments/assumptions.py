@@ -22,7 +22,7 @@ def assumptions(model: LossModel, moments: Moments, *, first_order: bool) -> Ite
     ]:
         yield (
             f"The quantity discounts of {listed(discounted, most=3)} are those of the quantity that is expected "
-            "to be damaged, given the demands."
+            "to be damaged, given the demands. That overstates the deviation."
         )
     if moments.too_dear.max() > _RARE:
         yield (

@@ -27,4 +27,12 @@ def nodes_of(stripe: Stripe, power: int) -> tuple[Demands, Floats]:
     z = ndtri(points + 0.5 ** (_DIGITS + 1))
     weights = np.exp(-(_STRETCH**2 - 1) * z[:, 0] ** 2 / 2)
     z[:, 0] *= _STRETCH
-    return stripe.fit.at(directions @ z.T), weights / weights.sum()
+    weights /= weights.sum()
+    return stripe.fit.at(_with_even_ranks(directions @ z.T, weights)), weights
+
+
+def _with_even_ranks(scores: Floats, weights: Floats) -> Floats:
+    """Each row moved, in its order, to the middles of its weights, so that each demand by itself is all but exact."""
+    order, result = np.argsort(scores, axis=1), np.empty_like(scores)
+    np.put_along_axis(result, order, ndtri(np.cumsum(weights[order], axis=1) - weights[order] / 2), axis=1)
+    return result

@@ -27,7 +27,6 @@ _MOST_FROM_ABOVE = 0.10  # of an annual mean
 _MOST_FROM_LOWEST = 0.02
 _DISAGREEMENT = 5.0  # standard errors
 _POINTS = 200  # on a curve
-_RAREST = 1e-6  # of an outcome's total rate, where its exceedance curve ends
 
 
 def run_risk(curve: HazardCurve, study: Study, epistemic: Mapping[str, float], findings: Findings) -> None:
@@ -108,7 +107,7 @@ def _exceedance_values(risk: AnnualRisk) -> Floats:
     if not risk.values.size:
         return np.zeros(1)
     each = Distribution(risk.values, risk.rates / risk.rates.sum())
-    top = each.quantile(1 - _RAREST)
+    top = risk.highest
     low = np.geomspace(max(each.quantile(0.001), 1e-4 * top), top, _POINTS // 2)
     values = np.concatenate([_points(top, False), low])
     return np.unique(np.floor(values) if risk.outcome.whole else [float(f"{value:.4g}") for value in values])

@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from quakerisk.core.arrays import Floats
-from quakerisk.risk import Distribution, Vulnerability
+from quakerisk.risk import Vulnerability
 from quakerisk.risk.epistemic import Band, Scatter, profiles
 from quakerisk.study.findings import QUANTILES, Findings
 from quakerisk.study.stages.epistemic.sources import HAZARD, RECORDS, Factor, Source
 
-_RAREST = 1e-6  # of an outcome's total rate, where its curve ends
 _SPAN, _STEP = 1e-3, 0.1  # the lowest value over the highest, and the logarithm's step
 _HEADROOM = 2.0  # above the highest value, for what uncertain medians add
 
@@ -26,11 +25,12 @@ class UncertainOutcome:
     hazard: Scatter
     factor: Factor
     error: float
+    highest: float  # on its exceedance curve
     sources: list[Source] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         outcome, reach = self.vulnerability.outcome, math.exp(4 * self.factor.dispersion)
-        top = Distribution.mixture(self.vulnerability.distributions, self.rates + 1e-300).quantile(1 - _RAREST)
+        top = self.highest
         self.values, self._shown = np.zeros(0), (_SPAN * top, top)
         if top and not outcome.yes_or_no:
             values = np.exp(np.arange(math.log(_SPAN * top / reach), math.log(_HEADROOM * top * reach), _STEP))

@@ -177,8 +177,8 @@ class LossSources:
 
 def _of_fit(usual: Floats, refitted: Floats, values: Floats) -> Floats:
     turn, replicate = np.divmod(np.arange(refitted.size), REPLICATES)
-    before, after = (half_profiles(own, replicate, turn % 2, values) for own in (usual[: refitted.size], refitted))
-    return np.asarray(after - before)
+    before = half_profiles(usual[: refitted.size], replicate, turn % 2, values)
+    return half_profiles(refitted, replicate, turn % 2, values) - before
 
 
 def _of_analyses(stripe: Stripe, sample: Floats, values: Floats, bootstrap: Bootstrap, seed: int) -> Floats:

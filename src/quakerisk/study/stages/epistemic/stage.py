@@ -11,7 +11,7 @@ from quakerisk.core.errors import listed, warn
 from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.damage.fragility import LimitState
 from quakerisk.hazard import HazardCurve
-from quakerisk.risk import Distribution, Vulnerability
+from quakerisk.risk import Distribution, Vulnerability, annual_risk
 from quakerisk.risk.annual import level_rates
 from quakerisk.risk.bootstrap import Bootstrap, half_profiles, scatter_of
 from quakerisk.study.findings import Findings
@@ -102,7 +102,8 @@ def _outcome(
         factor = Factor("cost", 1.0, section.cost * (outcome.name == "repair_cost"))
         if not assessment.is_integrated(outcome.name):
             error = summed_error(evidence.losses[0].sampling.stripes, assessment.samples(outcome.name), rates)
-    return UncertainOutcome(vulnerability, rates, hazard.scatter(vulnerability.im, occupied), factor, error)
+    highest = annual_risk(hazard.curve, vulnerability, occupied_fraction=occupied).highest
+    return UncertainOutcome(vulnerability, rates, hazard.scatter(vulnerability.im, occupied), factor, error, highest)
 
 
 def _bootstrap(section: UncertaintySection, seed: int, evidence: Evidence) -> Bootstrap | None:
