@@ -86,9 +86,8 @@ def speed(folder):
             found[name] = timed(method, inputs.losses, inputs.stripes)
             tracemalloc.start()
             method(inputs.losses, inputs.stripes if name == "FOSM" else inputs.stripes[:1])
-            print(
-                f"{groups:>6} groups, {name:>6}: {found[name][1]:5.2f} s, {tracemalloc.get_traced_memory()[1] / 1e6:4.0f} MB"
-            )
+            megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+            print(f"{groups:>6} groups, {name:>6}: {found[name][1]:5.2f} s, {megabytes:4.0f} MB")
             tracemalloc.stop()
 
     def sample(count):
@@ -98,9 +97,8 @@ def speed(folder):
     count = round(BATCH * (summed_error(inputs.stripes, pilot, rates) / (rates @ np.mean(pilot, axis=1)) / TARGET) ** 2)
     samples, seconds = timed(sample, count)
     annual = rates @ np.mean(samples, axis=1)
-    print(
-        f"Monte Carlo: {count:,} realizations a level, {seconds:.0f} s, error {summed_error(inputs.stripes, samples, rates) / annual:.2%}"
-    )
+    error = summed_error(inputs.stripes, samples, rates) / annual
+    print(f"Monte Carlo: {count:,} realizations a level, {seconds:.0f} s, error {error:.2%}")
     for name, (moments, own) in found.items():
         difference = rates @ moments.moments[:, 0, 0].sum(axis=1) / annual - 1
         print(f"{name}: {seconds / own:.0f} times faster; its annual loss differs by {difference:+.1%}")

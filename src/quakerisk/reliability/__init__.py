@@ -1,0 +1,1 @@
+"""Probabilities of rare events, and Bayesian regression. Nothing here knows of earthquakes."""

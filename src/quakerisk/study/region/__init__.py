@@ -1,0 +1,1 @@
+"""A study's [region]: its keys, its inputs and its stages."""
