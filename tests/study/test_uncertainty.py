@@ -162,7 +162,8 @@ hypocentres = [{{ depth = 8 }}]
 recurrence = {{ magnitudes = [6.5], rates = [0.02] }}
 """
     sources = "".join("[[hazard.sources]]\n" + source.format(*own) for own in (("a", 0.1), ("b", -0.2)))
-    text = 'format = 1\n[hazard]\nimt = "PGA"\nsite = { lon = 0, lat = 0, vs30 = 760 }\nperiods = []\ndisaggregate = false\n'
+    text = 'format = 1\n[hazard]\nimt = "PGA"\nsite = { lon = 0, lat = 0, vs30 = 760 }\n'
+    text += "periods = []\ndisaggregate = false\n"
     path = write(
         "study.toml", text + sources + '[[vulnerability]]\noutcome = "repair_cost"\nunit = "USD"\nfile = "cost.csv"'
     )

@@ -168,7 +168,7 @@ class LossSources:
         """In the chance of collapse, by level and replicate."""
         if self._fitted:
             stood = np.array([[bool(len(own.analyses))] for own in self._stripes])
-            return self._fitted.changes(bootstrap, self._im) * stood
+            return np.asarray(self._fitted.changes(bootstrap, self._im) * stood)
         counted = not self._model.collapse or self._model.collapses_by_response
         fell = [np.repeat([0.0, counted], [len(own.records), len(own.fallen)]) for own in self._stripes]
         pairs = zip(self._stripes, fell, strict=True)
