@@ -24,7 +24,7 @@ EXAMPLES = {
         {"plan.geojson": office_plan},
     ),
     "santiago-frame": Example(
-        "The same office as a fibre frame in OpenSees, with its members' damage; about ten minutes on two cores",
+        "The same office as a fibre frame in OpenSees, with its members' damage; ten to fifteen minutes on two cores",
         {"plan.geojson": office_plan},
         ["santiago-office/sources.toml"],
     ),
