@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
@@ -19,13 +19,24 @@ PGA_PERIOD = 0.01  # s; where PGA stands when a period lies below a model's firs
 @dataclass(frozen=True, eq=False)
 class Earthquakes:
     """Arrays of one length: moment magnitude, the model's own distance and the hypocentre's depth in km, and rake in
-    degrees. `vs30` is the site's, in m/s."""
+    degrees. `vs30` is the site's, in m/s: one number, though the models that can be smoothed take an array too."""
 
     magnitude: Floats
     distance: Floats
     depth: Floats
     rake: Floats
-    vs30: float
+    vs30: Any
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """How far to each side of a break a model is blended: in magnitude, km of depth, the logarithm of Vs30, and
+    cm/s² of PGA on rock. At zero it is as published."""
+
+    magnitude: float = 0.0
+    depth: float = 0.0
+    log_vs30: float = 0.0
+    pga: float = 0.0
 
 
 class GroundMotionModel(Protocol):
@@ -65,3 +76,20 @@ def coefficients(name: str, period: float) -> dict[str, float]:
 def by_mechanism(rake: Floats, strike_slip: float, normal: float, reverse: float) -> Floats:
     """The classes of the models of Boore and colleagues."""
     return np.where((np.abs(rake) <= 30) | (np.abs(rake) >= 150), strike_slip, np.where(rake > 0, reverse, normal))
+
+
+def rounding(beyond: Floats, width: float) -> Floats | float:
+    """What turns max(beyond, 0) into the Hermite blend of its two sides, within `width` of the kink."""
+    return np.maximum(width - np.abs(beyond), 0) ** 2 / (4 * width) if width else 0.0
+
+
+def capped(values: Floats, cap: float, width: float) -> Floats:
+    return np.asarray(np.minimum(values, cap) - rounding(values - cap, width))
+
+
+def stepped(beyond: Floats, width: float, below: Floats | float, above: float) -> Floats:
+    """`above` where `beyond` is positive, and else `below`, with a cubic between that is level at both ends."""
+    if not width:
+        return np.where(beyond > 0, above, below)
+    part = np.clip(0.5 + beyond / (2 * width), 0, 1)
+    return np.asarray(below + (above - below) * part**2 * (3 - 2 * part))

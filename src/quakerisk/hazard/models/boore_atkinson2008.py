@@ -1,31 +1,54 @@
 """Boore and Atkinson 2008, with the reference distance of their erratum."""
 
 import math
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
 from quakerisk.core.arrays import Floats
-from quakerisk.hazard.models.base import CONSTANTS, Earthquakes, Metric, by_mechanism, coefficients
+from quakerisk.hazard.models.base import (
+    CONSTANTS,
+    Earthquakes,
+    Metric,
+    Smoothing,
+    by_mechanism,
+    capped,
+    coefficients,
+    rounding,
+)
 
 _K = CONSTANTS["boore_atkinson2008"]
 
 
+@dataclass(frozen=True)
 class BooreAtkinson2008:
-    distance: Metric = "rjb"
+    smoothing: Smoothing = field(default_factory=Smoothing)
+    distance: ClassVar[Metric] = "rjb"
     table, limits, uses_depth = "boore_atkinson2008", _K["range"], False
 
     def predict(self, earthquakes: Earthquakes, period: float) -> tuple[Floats, float]:
         c, site = coefficients(self.table, period), coefficients(f"{self.table}_site", period)
-        slope = float(np.interp(math.log(earthquakes.vs30), np.log(_K["vs30"]), [site["b1"], site["b2"], 0.0]))
-        nonlinear = slope * _softening(_rock(earthquakes, coefficients(self.table, 0.0))) if slope else 0.0
-        return _rock(earthquakes, c) + site["blin"] * math.log(earthquakes.vs30 / _K["vs30"][-1]) + nonlinear, c[
-            "sigma"
-        ]
+        slope, width = _slope(np.log(earthquakes.vs30), site, self.smoothing.log_vs30), self.smoothing.magnitude
+        nonlinear = slope * _softening(_rock(earthquakes, coefficients(self.table, 0.0), width)) if slope.any() else 0.0
+        linear = site["blin"] * np.log(earthquakes.vs30 / _K["vs30"][-1])
+        return _rock(earthquakes, c, width) + linear + nonlinear, c["sigma"]
 
 
-def _rock(earthquakes: Earthquakes, c: dict[str, float]) -> Floats:
+def _slope(log_vs30: Floats, site: dict[str, float], width: float) -> Floats:
+    """Of the nonlinear site term: a broken line that is level beyond its first and last knots."""
+    knots, values = np.log(_K["vs30"]), [site["b1"], site["b2"], 0.0]
+    slope = np.interp(log_vs30, knots, values)
+    if width:
+        bends = np.diff(np.diff(values) / np.diff(knots), prepend=0, append=0)
+        slope = slope + sum(bend * rounding(log_vs30 - knot, width) for knot, bend in zip(knots, bends, strict=True))
+    return np.asarray(slope)
+
+
+def _rock(earthquakes: Earthquakes, c: dict[str, float], width: float) -> Floats:
     beyond, r = earthquakes.magnitude - c["mh"], np.hypot(earthquakes.distance, c["h"])
-    source = np.where(beyond <= 0, c["e5"] * beyond + c["e6"] * beyond**2, c["e7"] * beyond)
+    below = capped(beyond, 0.0, width)
+    source = c["e5"] * below + c["e6"] * below**2 + c["e7"] * (beyond - below)
     path = (c["c1"] + c["c2"] * (earthquakes.magnitude - _K["reference_magnitude"])) * np.log(r) + c["c3"] * (r - 1)
     return np.asarray(by_mechanism(earthquakes.rake, c["e2"], c["e3"], c["e4"]) + source + path)
 
