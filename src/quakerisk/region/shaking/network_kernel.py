@@ -1,0 +1,150 @@
+"""Each site's nearest earlier sites, what they say of its value, and fields drawn from that (Vecchia 1988)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from quakerisk.core.arrays import Flags, Floats, Integers
+from quakerisk.core.draws_kernel import bits, normal_quantile, uniform
+from quakerisk.core.kernel import inlined, kernel
+
+LEAF, BLOCK = 16, 64  # sites in a leaf of the tree; fields drawn together
+_NUGGET = 1e-9  # of variance, which keeps the equations of very close sites solvable
+
+
+class Tree(NamedTuple):
+    """Node n has the children 2n and 2n + 1, and the leaves hold the sites in order. `earliest` is its least rank."""
+
+    points: Floats
+    ranks: Integers
+    low: Floats
+    high: Floats
+    earliest: Integers
+
+
+class Conditionals(NamedTuple):
+    """By site: its value is the sum of `weights` times its neighbours' values, and `spread` times a new draw."""
+
+    neighbours: Integers
+    weights: Floats
+    spread: Floats
+
+
+@inlined
+def _gap(tree: Tree, node: int, site: int) -> float:
+    """The squared distance to a node's box."""
+    total = 0.0
+    for axis in range(3):
+        at = tree.points[site, axis]
+        total += max(tree.low[node, axis] - at, at - tree.high[node, axis], 0.0) ** 2
+    return total
+
+
+@inlined
+def _squared(points: Floats, i: int, j: int) -> float:
+    x, y, z = points[i, 0] - points[j, 0], points[i, 1] - points[j, 1], points[i, 2] - points[j, 2]
+    return float(x * x + y * y + z * z)
+
+
+@inlined
+def _insert(best: Floats, found: Integers, squared: float, rank: int) -> None:
+    at = best.size - 1
+    while at > 0 and best[at - 1] > squared:
+        best[at], found[at] = best[at - 1], found[at - 1]
+        at -= 1
+    best[at], found[at] = squared, rank
+
+
+@kernel
+def fill_neighbours(tree: Tree, best: Floats, stack: Integers, neighbours: Integers) -> None:
+    """The ranks of each rank's nearest earlier sites, nearest first. A row keeps its −1 where there are too few."""
+    leaves = tree.earliest.size // 2
+    for site in range(tree.ranks.size):
+        rank = tree.ranks[site]
+        found, node, top = neighbours[rank], leaves + site // LEAF, 0
+        best[:] = math.inf
+        while node > 1:
+            stack[top], node, top = node ^ 1, node // 2, top + 1
+        for k in range(top // 2):
+            stack[k], stack[top - 1 - k] = stack[top - 1 - k], stack[k]
+        stack[top] = leaves + site // LEAF
+        while top >= 0:
+            node, top = stack[top], top - 1
+            if tree.earliest[node] >= rank or _gap(tree, node, site) >= best[-1]:
+                continue
+            if node < leaves:
+                nearer = 2 * node + (_gap(tree, 2 * node + 1, site) < _gap(tree, 2 * node, site))
+                stack[top + 1], stack[top + 2], top = nearer ^ 1, nearer, top + 2
+                continue
+            for other in range((node - leaves) * LEAF, min((node - leaves + 1) * LEAF, tree.ranks.size)):
+                squared = _squared(tree.points, site, other)
+                if (squared < best[-1]) & (tree.ranks[other] < rank):
+                    _insert(best, found, squared, tree.ranks[other])
+
+
+@kernel
+def add_ancestors(neighbours: Integers, count: int, seen: Flags, ranks: Integers) -> int:
+    """Extend the first `count` ranks, which are `seen`, by all on which they depend. Returns the new count."""
+    at = 0
+    while at < count:
+        for other in neighbours[ranks[at]]:
+            if other >= 0 and not seen[other]:
+                seen[other], ranks[count], count = True, other, count + 1
+        at += 1
+    return count
+
+
+@kernel
+def _regress(matrix: Floats, count: int, weights: Floats) -> float:
+    """The last variable on the first `count`, from their covariances' lower triangle. Returns the residual spread."""
+    for i in range(count + 1):
+        for j in range(i + 1):
+            total = matrix[i, j]
+            for k in range(j):
+                total -= matrix[i, k] * matrix[j, k]
+            matrix[i, j] = total * matrix[j, j] if j < i else 1 / math.sqrt(max(total, _NUGGET))
+    for i in range(count - 1, -1, -1):
+        matrix[count, i] *= matrix[i, i]
+        weights[i] = matrix[count, i]
+        for k in range(i):
+            matrix[count, k] -= matrix[count, i] * matrix[i, k]
+    return float(1 / matrix[count, count])
+
+
+@kernel
+def fill_conditionals(points: Floats, decays: Floats, overlap: float, room: Floats, result: Conditionals) -> None:
+    """For one or two fields. The first has the correlation C₁ = exp(−decay × distance), and the second
+    (C₂ − overlap × C₁) / (1 − overlap). A missing neighbour is left with no weight."""
+    for site in range(points.shape[0]):
+        others, count = result.neighbours[site], 0
+        while count < others.size and others[count] >= 0:
+            count += 1
+        for i in range(count + 1):
+            room[:, i, i] = 1 + _NUGGET
+            for j in range(i):
+                distance = math.sqrt(_squared(points, others[i] if i < count else site, others[j]))
+                room[0, i, j] = math.exp(-decays[0] * distance)
+                if decays.size > 1:
+                    room[1, i, j] = (math.exp(-decays[1] * distance) - overlap * room[0, i, j]) / (1 - overlap)
+        for field in range(decays.size):
+            result.spread[field, site] = _regress(room[field], count, result.weights[field, site])
+
+
+@kernel
+def fill_fields(
+    key: np.uint64, ranks: Integers, first: int, neighbours: Integers, weights: Floats, spread: Floats, values: Floats
+) -> None:
+    """`BLOCK` standard normal fields from `first`, by site and field. Sites are in the order of their ranks."""
+    for site in range(ranks.size):
+        own, stream, scale = values[site], bits(key, ranks[site]), spread[site]
+        for field in range(BLOCK):
+            own[field] = scale * np.float32(normal_quantile(uniform(stream, first + field)))
+        for k in range(0, neighbours.shape[1], 4):
+            if neighbours[site, k] < 0:
+                break
+            a, b = values[neighbours[site, k]], values[max(neighbours[site, k + 1], 0)]
+            c, d = values[max(neighbours[site, k + 2], 0)], values[max(neighbours[site, k + 3], 0)]
+            wa, wb, wc, wd = weights[site, k], weights[site, k + 1], weights[site, k + 2], weights[site, k + 3]
+            for field in range(own.size):
+                own[field] += (wa * a[field] + wb * b[field]) + (wc * c[field] + wd * d[field])
