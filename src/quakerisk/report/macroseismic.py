@@ -35,7 +35,7 @@ def _period(years: float) -> str:
 
 
 def _longest(table: pd.DataFrame) -> pd.DataFrame:
-    return table.loc[table.years == table.years.max()]
+    return table.query("years == years.max()")
 
 
 def _chance(mean: float, lower: float, upper: float) -> str:

@@ -12,7 +12,14 @@ from quakerisk.core.errors import listed, warn
 from quakerisk.region.macroseismic.beta_curves import BetaCurves
 from quakerisk.region.macroseismic.grades import METHOD
 from quakerisk.region.macroseismic.survey import Survey
-from quakerisk.region.macroseismic.typology import LARGEST_SCORE, IndexRules, Modifier, built_in_modifiers, plain
+from quakerisk.region.macroseismic.typology import (
+    LARGEST_SCORE,
+    UNCONFIRMED,
+    IndexRules,
+    Modifier,
+    built_in_modifiers,
+    plain,
+)
 from quakerisk.region.portfolio import Portfolio
 
 CURVES = ("lower", "mean", "upper")
@@ -97,7 +104,7 @@ def vulnerability_indices(portfolio: Portfolio, rules: IndexRules | None = None)
 def _given_curves(survey: Survey) -> tuple[Floats, Flags]:
     """The six parameters by asset, and which assets give any. A mean curve alone stands for all three."""
     stated = np.array([survey.answers(name).given for name in _PARAMETERS])
-    direct, alone = stated.any(axis=0), ~stated[[0, 1, 4, 5]].any(axis=0)
+    direct, alone = np.asarray(stated.any(axis=0)), ~stated[[0, 1, 4, 5]].any(axis=0)
     given = np.array([survey.numbers(name, *_PARAMETER_BOUNDS, direct) for name in _PARAMETERS])
     given = np.where(alone, np.tile(given[2:4], (len(CURVES), 1)), given)
     survey.refuse(
@@ -143,14 +150,14 @@ def _applying(survey: Survey, rules: IndexRules, kinds: Integers) -> Iterator[tu
             rows &= levels.each(modifier.code_levels.__contains__) > 0
         before = taken.get(plain(modifier.name), np.zeros_like(rows))
         taken[plain(modifier.name)], rows = before | rows, rows & ~before
-        if any(modifier is own for own in built_in_modifiers("unconfirmed")):
-            unconfirmed |= rows
+        if any(modifier is own for own in built_in_modifiers()) and modifier.types == ["concrete"]:
+            unconfirmed |= rows & (levels.each(UNCONFIRMED.__eq__) > 0)
         found.append((modifier, rows))
     yield from ((modifier, rows) for modifier, rows in reversed(found) if rows.any())
 
     if unconfirmed.any():
         warn(
-            f"the scores of high-code concrete, which {_assets(unconfirmed)} took, are not confirmed from a source. "
+            f"the scores of {UNCONFIRMED}-code concrete, which {_assets(unconfirmed)} took, are not confirmed from a source. "
             "Check them against Risk-UE's Table 2.5, and give them as your own modifiers.",
             path,
         )

@@ -14,6 +14,11 @@ from quakerisk.tables.numbers import parse_number
 
 _WITHOUT_DATA = {"", "wd", "unknown", "n/a", "na", "nan"}
 _SYNONYMS = {"true": "yes", "y": "yes", "1": "yes", "false": "no", "n": "no", "0": "no", "none": "no"}
+_CODE_LEVELS = {
+    spelling: spellings[0]
+    for spellings in map(str.split, ("pre pc p no 1", "low lc l 2", "moderate medium mod mc m 3", "high hc h 4"))
+    for spelling in spellings
+}
 _ALIKE = 0.88
 
 
@@ -48,7 +53,9 @@ class Survey:
         if column is None:
             return Answers([""], np.zeros(len(self.portfolio), dtype=int))
         places, distinct = pd.factorize(column.fillna(""))
-        texts = (str(text).strip() for text in distinct)
+        texts = [str(text).strip() for text in distinct]
+        if name == "code_level":
+            texts = [_CODE_LEVELS.get(plain(text).removesuffix("code"), text) for text in texts]
         return Answers(["" if text.lower() in _WITHOUT_DATA or text == "-" else text for text in texts], places)
 
     def refuse(self, rows: Flags, reason: Callable[[int], str]) -> None:

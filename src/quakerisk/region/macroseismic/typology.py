@@ -9,6 +9,8 @@ from quakerisk.core.errors import suggest
 from quakerisk.core.settings import EITHER, RANGE, TABLE, VALUE, Settings, read_coefficients
 from quakerisk.region.macroseismic.grades import METHOD
 
+_DATA = read_coefficients("quakerisk.region.macroseismic", "typology.toml")
+UNCONFIRMED: str = _DATA["unconfirmed"]
 BEST_CONFIDENCE: float = METHOD["best_confidence"]
 LARGEST_SCORE = 0.5
 _Score = Annotated[float, Field(ge=-LARGEST_SCORE, le=LARGEST_SCORE)]
@@ -73,13 +75,12 @@ class Modifier(Settings):
 
 @cache
 def built_in_types() -> dict[str, BuildingType]:
-    types = read_coefficients("quakerisk.region.macroseismic", "typology.toml")["types"]
-    return {name: BuildingType(**own) for name, own in types.items()}
+    return {name: BuildingType(**own) for name, own in _DATA["types"].items()}
 
 
 @cache
-def built_in_modifiers(group: Literal["modifiers", "unconfirmed"]) -> list[Modifier]:
-    return [Modifier(**own) for own in read_coefficients("quakerisk.region.macroseismic", "typology.toml")[group]]
+def built_in_modifiers() -> list[Modifier]:
+    return [Modifier(**own) for own in _DATA["modifiers"]]
 
 
 class IndexRules(Settings):
@@ -120,7 +121,7 @@ class IndexRules(Settings):
 
     @property
     def all_modifiers(self) -> list[Modifier]:
-        return [*built_in_modifiers("modifiers"), *built_in_modifiers("unconfirmed"), *self.modifiers]
+        return [*built_in_modifiers(), *self.modifiers]
 
     def regional(self, name: str) -> float:
         """A type's own factor, or else its family's."""

@@ -31,7 +31,7 @@ _TABULATED = 0.25  # degrees
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """`conversion` is None if the hazard was given in intensity. `start` is the least intensity that it fully counts."""
+    """`conversion` is None if the hazard was given in intensity. It counts all shaking from `start` up."""
 
     hazard: IntensityCurve
     conversion: IntensityConversion | None
@@ -213,8 +213,7 @@ def run_grades(inputs: GradeInputs, by: Mapping[str, "pd.Series[str]"], findings
         chances = -np.expm1(-rates * years)
         findings.add("grade_probabilities", pd.DataFrame(keys | {"years": years} | _bounds(chances, "probability")))
         for name, (places, labels) in parts.items():
-            counts = np.zeros((len(CURVES), len(labels), GRADES))
-            np.add.at(counts, (slice(None), places), chances * number[:, None])
+            counts = np.array([[np.bincount(places, own * number) for own in curve.T] for curve in chances])
             columns = {
                 "by": name,
                 "part": np.repeat(labels, GRADES),
@@ -222,7 +221,7 @@ def run_grades(inputs: GradeInputs, by: Mapping[str, "pd.Series[str]"], findings
                 "years": years,
                 "grade": np.tile(grades, len(labels)),
             }
-            findings.add("grade_counts", pd.DataFrame(columns | _bounds(counts, "mean")))
+            findings.add("grade_counts", pd.DataFrame(columns | _bounds(counts.swapaxes(1, 2), "mean")))
     if inputs.section.repair_ratios:
         ratios, value = rates @ np.diff(inputs.section.repair_ratios, prepend=0.0), inputs.assets["value"].to_numpy()
         if unknown := int(np.isnan(value).sum()):
