@@ -11,7 +11,7 @@ from quakerisk.core.errors import InputError
 from quakerisk.region.macroseismic.grades import LOWEST_INTENSITY, METHOD, grade_exceedance, mean_grade
 from quakerisk.region.macroseismic.intensity_curve import IntensityCurve
 
-_TERMS = 32
+_TERMS = 48
 _ANGLES = np.pi * (np.arange(_TERMS) + 0.5) / _TERMS
 _INDICES = (1 + np.cos(_ANGLES)) / 2  # Chebyshev's points, from 0 to 1
 _TO_SERIES = np.cos(np.outer(np.arange(_TERMS), _ANGLES)) * np.where(np.arange(_TERMS), 2, 1)[:, None] / _TERMS

@@ -81,10 +81,7 @@ def vulnerability_indices(portfolio: Portfolio, rules: IndexRules | None = None)
 
     error, centre = np.sqrt(variance), np.clip(likely + regional + intrinsic, least, greatest)  # Eq. 3.2
     lower, index, upper = bounded(centre - error), bounded(centre), bounded(centre + error)
-    std = np.hypot(spread, error)
-    # As in the paper's Table 5, the lower curve's range starts where the mean curve's does.
-    curves = BetaCurves.fitted([lower, index, upper], [std - (index - lower) / _HALF_RANGE, std, std])
-    parameters = np.where(direct, given, np.stack([curves.a, curves.b], axis=1).reshape(len(_PARAMETERS), -1))
+    parameters = np.where(direct, given, _fitted_curves(lower, index, upper, np.hypot(spread, error)))
     means = parameters[::2] / (parameters[::2] + parameters[1::2])
     parts = {"type_index": likely, "regional_factor": regional, "intrinsic": intrinsic, "extrinsic": extrinsic}
     table = pd.DataFrame(
@@ -99,6 +96,15 @@ def vulnerability_indices(portfolio: Portfolio, rules: IndexRules | None = None)
     kept = ~table.index.isin(list(survey.reasons))
     counts = {name: count for name, missing in unanswered.items() if (count := int((missing & kept).sum()))}
     return Indices(table.loc[kept], dict(sorted(survey.reasons.items())), counts)
+
+
+def _fitted_curves(lower: Floats, mean: Floats, upper: Floats, std: Floats) -> Floats:
+    """The six parameters by asset. As in the paper's Table 5, the lower curve's range starts where the mean's does."""
+    curves = BetaCurves.fitted([lower, mean, upper], [std - (mean - lower) / _HALF_RANGE, std, std])
+    totals = curves.a + curves.b
+    # Near 0, a higher mean with the same spread has a thinner tail, and would do less damage.
+    totals[2] = np.minimum(totals[2], totals[1])
+    return np.stack([curves.mean * totals, (1 - curves.mean) * totals], axis=1).reshape(len(_PARAMETERS), -1)
 
 
 def _given_curves(survey: Survey) -> tuple[Floats, Flags]:
@@ -157,7 +163,7 @@ def _applying(survey: Survey, rules: IndexRules, kinds: Integers) -> Iterator[tu
 
     if unconfirmed.any():
         warn(
-            f"the scores of {UNCONFIRMED}-code concrete, which {_assets(unconfirmed)} took, are not confirmed from a source. "
+            f"the scores of {UNCONFIRMED}-code concrete, which {_assets(unconfirmed)} took, are not confirmed. "
             "Check them against Risk-UE's Table 2.5, and give them as your own modifiers.",
             path,
         )
