@@ -2,9 +2,12 @@
 
 import codecs
 import hashlib
+import io
 import json
 import re
 import tomllib
+import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
@@ -56,6 +59,32 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def read_unzipped(path: Path, member: str) -> bytes:
+    """The file itself; or, of a zip archive, its only file or the one whose name ends in `member`."""
+    if not (data := read_bytes(path)).startswith(b"PK\x03\x04"):
+        return data
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            files = [own for own in archive.infolist() if not own.is_dir() and "__MACOSX" not in own.filename]
+            found = files if len(files) == 1 else [own for own in files if own.filename.lower().endswith(member)]
+            if len(found) == 1 and found[0].file_size <= _LARGEST_FILE:
+                with archive.open(found[0]) as file:
+                    return file.read(_LARGEST_FILE)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"the zip archive cannot be read ({error}).", "Download it again.", path) from None
+    raise InputError(f"the archive does not hold one {member} of under 500 MB.", "Unpack it, and name the file.", path)
+
+
+def first_character(path: Path) -> str:
+    """The first that is not a space, which tells JSON and XML from a table. Empty if the file cannot be read."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(4096)
+    except (OSError, ValueError):
+        return ""
+    return start.decode(_encoding(start), errors="replace").lstrip("\ufeff").lstrip()[:1]
+
+
 def _where_else(path: Path) -> str:
     try:
         match = nearest(path.name, (entry.name for entry in path.parent.iterdir()), cutoff=0.8)
@@ -81,7 +110,9 @@ def decode(data: bytes, path: Path) -> str:
             warn("the file is not UTF-8, so it was read as Windows-1252. Check its accented names.", path)
     if "\0" in text:
         raise InputError("this is not a text file, or it is damaged.", "Save it as UTF-8 text.", path)
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff")).rstrip("\x1a")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    # A pattern is slow on a long file, and needed only for line endings that were converted twice.
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding(data: bytes) -> str:
@@ -100,9 +131,9 @@ def path_from(text: str, folder: Path) -> Path:
     return folder / (path.expanduser() if path.parts[:1] == ("~",) else path)
 
 
-def read_json(path: Path, remedy: str) -> Any:
+def read_json(path: Path, remedy: str, **hooks: Any) -> Any:
     try:
-        return json.loads(read_text(path))
+        return json.loads(read_text(path), **hooks)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"this is not JSON ({error.msg}).", remedy, path, place) from None

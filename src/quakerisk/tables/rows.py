@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from quakerisk.core.errors import InputError, warn
 from quakerisk.tables.files import decode, read_bytes
 
 _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BLOCK = 2**18  # characters
 
 
 class Row(NamedTuple):
@@ -19,20 +20,34 @@ class Row(NamedTuple):
 
 def readings(path: Path) -> Iterator[tuple[str, list[Row]]]:
     """Each way in which the file may be split, as its delimiter and its rows that are not empty or comments."""
-    data = read_bytes(path)
+    return ((delimiter, list(rows)) for delimiter, rows in streams(read_bytes(path), path))
+
+
+def streams(data: bytes, path: Path) -> Iterator[tuple[str, Iterator[Row]]]:
+    """The same, with each row split only when it is asked for."""
     if data.startswith(_SPREADSHEET_MARKS):
         yield ",", _kept(_spreadsheet(data, path))
         return
     text = decode(data, path)
+    del data
     for delimiter in ",;\t|":
         if delimiter == "," or delimiter in text:
             yield delimiter, _kept(_delimited(text, delimiter, path))
-    yield " ", _kept([Row(number, line.split()) for number, line in enumerate(text.split("\n"), 1)])
+    yield " ", _kept(Row(number, line.split()) for number, line in enumerate(_lines(text), 1))
 
 
-def _kept(rows: list[Row]) -> list[Row]:
+def _lines(text: str) -> Iterator[str]:
+    # In blocks, since a StringIO takes four bytes for each character.
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end
+
+
+def _kept(rows: Iterable[Row]) -> Iterator[Row]:
     trimmed = (Row(row.line, [cell.strip().strip("\u200b\ufeff") for cell in row.cells]) for row in rows)
-    return [row for row in trimmed if any(row.cells) and not _is_comment(row)]
+    return (row for row in trimmed if any(row.cells) and not _is_comment(row))
 
 
 def _is_comment(row: Row) -> bool:
@@ -41,10 +56,10 @@ def _is_comment(row: Row) -> bool:
     return first.startswith("# ") or (first.startswith("#") and not any(row.cells[1:]))
 
 
-def _delimited(text: str, delimiter: str, path: Path) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def _delimited(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        return [Row(reader.line_num, cells) for cells in reader]
+        yield from (Row(reader.line_num, cells) for cells in reader)
     except csv.Error as error:
         raise InputError(
             f"the table cannot be split into cells ({error}).",
@@ -54,7 +69,7 @@ def _delimited(text: str, delimiter: str, path: Path) -> list[Row]:
         ) from None
 
 
-def _spreadsheet(data: bytes, path: Path) -> list[Row]:
+def _spreadsheet(data: bytes, path: Path) -> Iterator[Row]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -66,7 +81,7 @@ def _spreadsheet(data: bytes, path: Path) -> list[Row]:
     if len(used) > 1:
         warn(f"only the first sheet, '{used[0]}', was read.", path)
     rows = sheets[used[0]] if used else []
-    return [Row(number, [_text(cell) for cell in row]) for number, row in enumerate(rows, 1)]
+    return (Row(number, [_text(cell) for cell in row]) for number, row in enumerate(rows, 1))
 
 
 def _text(cell: object) -> str:

@@ -15,7 +15,7 @@ from quakerisk.core.units import Dimension
 from quakerisk.tables.numbers import DecimalMark, decimal_mark, is_number, parse_number
 from quakerisk.tables.rows import Row, readings
 
-_HEADER_WITHIN = 30  # rows
+HEADER_WITHIN = 30  # rows
 _SURE = 4  # known columns in one row, which no other delimiter could better
 _NOTES = {"comment", "comments", "note", "notes", "description", "source", "reference"}
 _LISTS = {"location", "direction", "moderate", "severe", "collapse"}
@@ -132,7 +132,7 @@ def read_table(
 
 def _with_header(path: Path, names: Sequence[str], stem: str) -> tuple[str, Row, list[Row]]:
     def numeric(reading: tuple[str, list[Row]]) -> int:
-        return sum(1 if is_number(cell) else -2 for row in reading[1][:_HEADER_WITHIN] for cell in row.cells if cell)
+        return sum(1 if is_number(cell) else -2 for row in reading[1][:HEADER_WITHIN] for cell in row.cells if cell)
 
     delimiter, rows = max(readings(path), key=numeric)
     width = max((at + 1 for row in rows for at, cell in enumerate(row.cells) if cell), default=0)
@@ -154,9 +154,8 @@ def _table(
         header.cells[0] = first_column
     labels = [_label(cell, aliases) for cell in header.cells]
     stated = [unit for _, unit in labels]
-    if rows and _is_units_row(rows[0]):
-        second = [re.sub(r"^units?$", "", cell.strip("[]() "), flags=re.I) for cell in rows.pop(0).cells]
-        stated = [unit or (second[index] if index < len(second) else "") for index, unit in enumerate(stated)]
+    if rows and is_units_row(rows[0]):
+        stated = with_units_row(stated, rows.pop(0))
 
     columns: dict[str, int] = {}
     for index, (name, _) in enumerate(labels):
@@ -184,9 +183,18 @@ def _table(
 
 
 def _label(cell: str, aliases: Mapping[str, str]) -> tuple[str, str]:
-    match = _UNIT.fullmatch(cell)
-    name, unit = (match[1], match[2].strip()) if match else (cell, "")
+    name, unit = name_and_unit(cell)
     return aliases.get(column_key(name), column_key(name)), unit
+
+
+def name_and_unit(title: str) -> tuple[str, str]:
+    match = _UNIT.fullmatch(title)
+    return (match[1], match[2].strip()) if match else (title, "")
+
+
+def with_units_row(stated: Sequence[str], row: Row) -> list[str]:
+    second = [re.sub(r"^units?$", "", cell.strip("[]() "), flags=re.I) for cell in row.cells]
+    return [unit or (second[index] if index < len(second) else "") for index, unit in enumerate(stated)]
 
 
 def _find_header(
@@ -194,7 +202,7 @@ def _find_header(
 ) -> tuple[str, Row, list[Row]]:
     most, best = 0, None
     for delimiter, rows in readings(path):
-        for index, row in enumerate(rows[:_HEADER_WITHIN]):
+        for index, row in enumerate(rows[:HEADER_WITHIN]):
             names = {_label(cell, aliases)[0] for cell in row.cells}
             found = sum(name in known or bool(pattern and re.fullmatch(pattern, name)) for name in names)
             # Splitting at spaces finds words in any title, so it counts only when the row holds nothing else.
@@ -207,7 +215,7 @@ def _find_header(
     return best
 
 
-def _is_units_row(row: Row) -> bool:
+def is_units_row(row: Row) -> bool:
     cells = [cell.strip("[]() ") for cell in row.cells if cell]
     named = [units.dimension_of(cell) is not None or cell.lower() in ("unit", "units") for cell in cells]
     return not any(map(is_number, cells)) and 2 * sum(named) >= len(cells)
