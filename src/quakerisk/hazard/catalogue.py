@@ -91,9 +91,21 @@ def draw_catalogue(model: HazardModel, events: int, seed: int, places: Floats) -
         columns.append([branch, rates, sampler.magnitudes[kind], sampler.rakes[kind], depths, distances[drawn]])
         surfaces.append(own)
     branch, rate, magnitude, rake, depth, distance = (np.concatenate(column) for column in zip(*columns, strict=True))
+    sources = [own.name for own in model.sources]
     return Catalogue(
-        *([own.name for own in model.sources], model.branches, model.integration, footprint),
-        *(source, branch, stratum, rate, magnitude, rake, depth, distance, Surfaces.joined(surfaces)),
+        sources,
+        model.branches,
+        model.integration,
+        footprint,
+        source,
+        branch,
+        stratum,
+        rate,
+        magnitude,
+        rake,
+        depth,
+        distance,
+        Surfaces.joined(surfaces),
     )
 
 

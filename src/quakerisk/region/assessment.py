@@ -24,7 +24,7 @@ from quakerisk.region.tabulation import Grid, channels
 
 T = TypeVar("T")
 _STAGE = "Shaking fields"
-_CHUNK, _TASKS, _FEWEST_FIELDS = 16384, 16, 16 * BLOCK  # assets in a task; tasks wanted; fields in a task
+_CHUNK, _TASKS, _FEWEST_FIELDS = 32768, 16, 16 * BLOCK  # assets in a task; tasks wanted; fields in a task
 _TABLE_BYTES = 2**28
 _NOTICEABLE = 0.05
 
@@ -107,11 +107,11 @@ def assess_portfolio(
         weights, moments, error = branch_weights(shaking), exposed.moments(shaking), 0.0
         sums = _at_medians(classified, index, scales, np.exp(moments[:, :, 0]), weights, shaking.magnitude)
     else:
-        fields, turns = exposed.fields(shaking, seed)
-        weights, moments = fields.draws.weights, getattr(fields.medians, "moments", None)
+        fields = exposed.fields(shaking, seed)
+        weights, moments = fields.draws.weights, fields.medians.moments
         distinct, which = np.unique(np.broadcast_to(shaking.magnitude, weights.shape), return_inverse=True)
         magnitudes = np.array([model.magnitude_class(own) for own in distinct.tolist()])[which]
-        sums = _in_fields(classified, index, scales, fields, turns, magnitudes, map)
+        sums = _in_fields(classified, index, scales, fields, magnitudes, map)
         error = fields.draws.error(sums.by_field[:, 0])
     back, medians = np.argsort(exposed.order), None
     if isinstance(shaking, Catalogue):
@@ -143,13 +143,13 @@ def _in_fields(
     index: Integers,
     scales: Floats,
     fields: Fields,
-    turns: Integers,
     magnitudes: Floats,
     map: Map,
 ) -> Sums:
     """Classes are taken in batches whose tables fit in memory; most portfolios have one."""
     grid, width = Grid.over(fields.medians.bounds()), scales.shape[1]
     distinct, magnitude = np.unique(magnitudes, return_inverse=True)
+    turns = fields.network.turns[fields.sites]
     used, index = np.unique(index, return_inverse=True)
     size = math.prod(grid.nodes) * width
     starts, at_once = (magnitude * size).astype(np.int32), max(_TABLE_BYTES // (4 * size * distinct.size), 1)
@@ -190,15 +190,13 @@ def assess_part(
     """One task: some assets in the fields from `start` to `stop`."""
     first, step = np.array([grid.first, grid.step], dtype=np.float32)
     lookup, width = Lookup(tables, first, 1 / step, np.array(grid.nodes)), scales.shape[1]
-    sums = Sums(np.zeros((stop - start, width)), np.zeros(scales.shape))
+    by_field, by_asset = np.zeros((width, stop - start)), np.zeros(scales.shape)
+    room = Room(np.empty(BLOCK, np.uint32), np.empty((4, BLOCK), np.float32), np.empty(BLOCK, np.float32))
     for block, shaking in fields.blocks(range(start, stop)):
-        size, own = len(block), slice(block.start, block.stop)
-        room = Room(np.empty(size, np.int32), np.empty((2, size), np.float32), np.empty((size, width), np.float32))
-        totals = sums.by_field[block.start - start :]
-        add_damage(
-            lookup, classes, scales, shaking, starts[own], fields.draws.weights[own], room, totals, sums.by_asset
-        )
-    return sums
+        own, totals = slice(block.start, block.stop), np.zeros((width, len(block)))
+        add_damage(lookup, classes, scales, shaking, starts[own], fields.draws.weights[own], room, totals, by_asset)
+        by_field[:, block.start - start : block.stop - start] = totals
+    return Sums(by_field.T, by_asset)
 
 
 def _warn_of_events(catalogue: Catalogue, by_field: Floats) -> None:

@@ -35,7 +35,7 @@ class Draws:
         random = stream(within.seed, "between events")
         if isinstance(shaking, Catalogue):
             weights, strata, branch = shaking.rate, shaking.stratum, shaking.branch
-            common = random.standard_normal(weights.size)
+            common: Floats = random.standard_normal(weights.size)
         else:
             weights, strata, branch, common = _stratified(branch_weights(shaking), shaking.fields, random)
         # Two periods' terms are their sum, which decides most of the loss, plus and minus their difference.

@@ -58,7 +58,6 @@ class Events:
 
     ruptures: kernels.Ruptures
     attenuation: kernels.Attenuation
-    periods: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +66,20 @@ class OfEvents:
     assets: kernels.Assets
 
     def of_assets(self, which: Integers) -> Self:
-        return replace(self, assets=kernels.Assets(*(np.ascontiguousarray(own[..., which]) for own in self.assets)))
+        places, node, beyond = self.assets
+        return replace(self, assets=kernels.Assets(places[:, which].copy(), node[which], beyond[which]))
+
+    @property
+    def moments(self) -> Floats:
+        return self.events.attenuation.moments
 
     def bounds(self) -> Floats:
-        return _bounds(self.events.attenuation.moments.reshape(-1, 1, self.events.periods, 3).T)
+        return _bounds(self.moments.reshape(-1, 1, *self.moments.shape[3:]).T)
 
     def fill(self, first: int, sites: Integers, between: Floats, within: Floats, shaking: Floats) -> None:
-        events, room = self.events, np.empty((4, kernels.TILE))
+        events, size = self.events, between.shape[1]
+        positions, moments = np.empty((size, kernels.TILE), np.float32), np.empty((3, size), np.float32)
+        room = kernels.Room(np.empty((4, kernels.TILE)), positions, moments)
         kernels.fill_from_events(
             events.ruptures, events.attenuation, self.assets, sites, first, between, within, room, shaking
         )
@@ -129,19 +135,18 @@ def of_events(
     overhang = np.linalg.norm(catalogue.surfaces.patches, axis=2).sum(axis=1).max()  # of a hypocentre
     nodes = np.arange(2 + ((1 + farthest + overhang) ** 0.25 - 1) * kernels.NODES_PER_ROOT)
     distances = (1 + nodes / kernels.NODES_PER_ROOT) ** 4 - 1
-    tables = np.empty((len(kinds), soils.nodes.size, distances.size * len(periods) * 3), dtype=np.float32)
+    tables = np.empty((len(kinds), soils.nodes.size, distances.size, len(periods), 3), dtype=np.float32)
     for index in np.unique(catalogue.branch):
         branch, own = catalogue.branches[index], kinds[:, 0] == index
         magnitude, depth, rake = np.repeat(kinds[own, 1:], distances.size, axis=0).T
         for node, speed in enumerate(soils.nodes.tolist()):
             earthquakes = Earthquakes(magnitude, np.tile(distances, own.sum()), depth, rake, speed)
             moments = ground.predict(branch, earthquakes, periods, scatter)
-            tables[own, node] = moments.transpose(2, 0, 1).reshape(own.sum(), -1)
+            tables[own, node] = moments.transpose(2, 0, 1).reshape(-1, *tables.shape[2:])
         ground.warn_of_sites(branch, vs30, periods)
     events = Events(
         _ruptures(catalogue.surfaces, catalogue.branches, catalogue.branch, rows.ravel()),
         kernels.Attenuation(tables, _truncation(*catalogue.integration.cuts), float(farthest)),
-        len(periods),
     )
     return OfEvents(events, kernels.Assets(places.T, soils.node, soils.beyond))
 
@@ -155,4 +160,6 @@ def _ruptures(surfaces: Surfaces, branches: Sequence[Branch], branch: Integers, 
 def _truncation(lower: float, upper: float) -> Floats:
     """The values of a truncated normal variable with the same ranks as standard normal ones."""
     steps = np.arange(2 * kernels.WIDEST * kernels.STEPS_PER_SIGMA + 2) / kernels.STEPS_PER_SIGMA - kernels.WIDEST
-    return np.asarray(np.clip(ndtri(ndtr(lower) + ndtr(steps) * (ndtr(upper) - ndtr(lower))), lower, upper))
+    return np.asarray(
+        np.clip(ndtri(ndtr(lower) + ndtr(steps) * (ndtr(upper) - ndtr(lower))), lower, upper), dtype=np.float32
+    )

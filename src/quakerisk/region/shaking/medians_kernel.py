@@ -13,8 +13,9 @@ from quakerisk.hazard.sphere import RADIUS
 UNFELT = -1e30  # the logarithm of shaking beyond max_distance
 NODES_PER_ROOT = 20  # node k of distance is at (1 + k / 20)⁴ − 1 km
 WIDEST, STEPS_PER_SIGMA = 8, 64  # of the table that truncates a normal value
-TILE = 256  # assets
+TILE = 240  # assets
 _ELSEWHERE = 1e5  # km, for a site on the far side of the Earth
+_ZERO, _TINY, _WIDEST = np.float32(0), np.float32(1e-12), np.float32(WIDEST)
 
 
 class Ruptures(NamedTuple):
@@ -38,6 +39,12 @@ class Assets(NamedTuple):
     places: Floats  # by axis and asset
     node: Integers
     beyond: Floats
+
+
+class Room(NamedTuple):
+    distances: Floats  # four rows, by asset of a tile
+    positions: Floats  # by field and asset of a tile
+    moments: Floats  # by moment and field
 
 
 @kernel
@@ -93,19 +100,50 @@ def fill_from_moments(moments: Floats, sites: Integers, between: Floats, within:
             result[field] = mean + tau * between[field] + phi * own[field]
 
 
-@inlined
-def _truncated(table: Floats, value: float) -> float:
-    at = (min(max(value, -WIDEST), WIDEST) + WIDEST) * STEPS_PER_SIGMA
-    node = np.uint32(at)
-    return float(table[node] + (at - node) * (table[node + np.uint32(1)] - table[node]))
+@kernel
+def _fill_positions(
+    ruptures: Ruptures,
+    attenuation: Attenuation,
+    event: int,
+    places: Floats,
+    start: int,
+    room: Floats,
+    positions: Floats,
+) -> None:
+    """Among the nodes of distance, or −1 beyond max_distance."""
+    fill_distances(ruptures, event, places, start, positions.size, room)
+    squared, own, last = room[0], room[1], attenuation.moments.shape[2] - 1.001
+    for k in range(positions.size):
+        at = min((math.sqrt(math.sqrt(1 + own[k])) - 1) * NODES_PER_ROOT, last)
+        positions[k] = at if squared[k] <= attenuation.farthest**2 else -1.0
 
 
 @inlined
-def _between(low: Floats, high: Floats, moment: int, width: int, further: float, stiffer: float) -> float:
-    first = low[moment] + further * (low[moment + width] - low[moment])
-    if not stiffer:
-        return float(first)
-    return float(first + stiffer * (high[moment] + further * (high[moment + width] - high[moment]) - first))
+def _add_moments(
+    tables: Floats, rows: Integers, soil: int, period: int, positions: Floats, share: float, moments: Floats
+) -> None:
+    for field in range(rows.size):
+        at = max(positions[field], _ZERO)
+        row, node = np.uint32(rows[field]), np.uint32(at)
+        further = share * (at - np.float32(node))
+        for moment in range(3):
+            low, high = tables[row, soil, node, period, moment], tables[row, soil, node + np.uint32(1), period, moment]
+            moments[moment, field] += share * low + further * (high - low)
+
+
+@inlined
+def _scatter(moments: Floats, between: Floats, within: Floats, truncated: Floats, shaking: Floats) -> None:
+    """The two terms' sum is truncated, as it is in a hazard curve."""
+    means, taus, phis = moments[0], moments[1], moments[2]
+    for field in range(between.size):
+        tau, phi = taus[field], phis[field]
+        sigma = math.sqrt(tau * tau + phi * phi) + _TINY
+        total = (tau * between[field] + phi * within[field]) / sigma
+        taus[field], phis[field] = sigma, (min(max(total, -_WIDEST), _WIDEST) + _WIDEST) * np.float32(STEPS_PER_SIGMA)
+    for field in range(between.size):
+        node = np.uint32(phis[field])
+        low, high = truncated[node], truncated[node + np.uint32(1)]
+        shaking[field] = means[field] + taus[field] * (low + (phis[field] - np.float32(node)) * (high - low))
 
 
 @kernel
@@ -117,32 +155,25 @@ def fill_from_events(
     first: int,
     between: Floats,
     within: Floats,
-    room: Floats,
+    room: Room,
     shaking: Floats,
 ) -> None:
     """For the events from `first`. `between` is by period and field, and `within` by period, site and field."""
-    periods, tables = between.shape[0], attenuation.moments
-    width, last, softest = 3 * periods, tables.shape[2] // (3 * periods) - 1.001, tables.shape[1] - 1
+    tables, rows = attenuation.moments, ruptures.rows[first : first + between.shape[1]]
     for start in range(0, sites.size, TILE):
         size = min(TILE, sites.size - start)
-        for field in range(between.shape[1]):
-            fill_distances(ruptures, first + field, assets.places, start, size, room)
-            table, positions = tables[ruptures.rows[first + field]], room[1]
-            for k in range(size):
-                positions[k] = min((math.sqrt(math.sqrt(1 + positions[k])) - 1) * NODES_PER_ROOT, last)
-            for k in range(size):
-                asset, node = start + k, int(positions[k])
-                if room[0, k] > attenuation.farthest**2:
-                    for period in range(periods):
-                        shaking[period, asset, field] = UNFELT
-                    continue
-                soil, further, stiffer = assets.node[asset], positions[k] - node, assets.beyond[asset]
-                low, high = table[soil], table[min(soil + 1, softest)]
-                for period in range(periods):
-                    at = node * width + 3 * period
-                    mean = _between(low, high, at, width, further, stiffer)
-                    tau = _between(low, high, at + 1, width, further, stiffer)
-                    phi = _between(low, high, at + 2, width, further, stiffer)
-                    sigma = math.sqrt(tau * tau + phi * phi) + 1e-12
-                    total = tau * between[period, field] + phi * within[period, sites[asset], field]
-                    shaking[period, asset, field] = mean + sigma * _truncated(attenuation.truncated, total / sigma)
+        for field in range(rows.size):
+            own = room.positions[field, :size]
+            _fill_positions(ruptures, attenuation, first + field, assets.places, start, room.distances, own)
+        for asset in range(start, start + size):
+            positions, soil, stiffer = room.positions[:, asset - start], assets.node[asset], assets.beyond[asset]
+            for period in range(between.shape[0]):
+                own = shaking[period, asset]
+                room.moments[:] = 0
+                _add_moments(tables, rows, soil, period, positions, np.float32(1 - stiffer), room.moments)
+                if stiffer:
+                    _add_moments(tables, rows, soil + 1, period, positions, np.float32(stiffer), room.moments)
+                _scatter(room.moments, between[period], within[period, sites[asset]], attenuation.truncated, own)
+                for field in range(rows.size):
+                    if positions[field] < 0:
+                        own[field] = UNFELT

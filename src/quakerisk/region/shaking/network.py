@@ -14,32 +14,31 @@ from quakerisk.hazard.correlation import period_correlation
 from quakerisk.region.shaking import network_kernel as kernels
 from quakerisk.region.shaking.scatter import Scatter
 
-NEIGHBOURS = 20  # a multiple of 4
+NEIGHBOURS = 16  # a multiple of 4
 _LEVELS, _FINEST = 21, 1e-4  # bits for each axis; km within which assets are at one site
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Sites by rank, at `points` in km. `neighbours` are places in these arrays, and `ranks` are those in the whole."""
+    """Sites at `points` in km, each after its `neighbours`. `ranks` are their places in the whole network, and
+    `turns` those on a space-filling curve."""
 
     points: Floats
     neighbours: Integers
     ranks: Integers
+    turns: Integers
 
     def around(self, sites: Integers) -> tuple[Self, Integers]:
         """The part that decides these sites' values, and their places in it."""
-        own = np.unique(sites)
-        seen, found = np.zeros(self.ranks.size, dtype=bool), np.empty(self.ranks.size, dtype=np.int32)
-        seen[own], found[: own.size] = True, own
-        kept = np.sort(found[: kernels.add_ancestors(self.neighbours, own.size, seen, found)])
-        found[kept] = np.arange(kept.size)
-        neighbours = self.neighbours[kept]
-        part = type(self)(self.points[kept], np.where(neighbours < 0, neighbours, found[neighbours]), self.ranks[kept])
-        return part, found[sites]
+        places, (stack, listed) = np.full(self.ranks.size, -1, np.int32), np.empty((2, self.ranks.size), np.int32)
+        wanted = sites[np.argsort(self.turns[sites])]
+        kept = listed[: kernels.list_ancestors(self.neighbours, wanted, stack, places, listed)]
+        neighbours = np.where(self.neighbours[kept] < 0, np.int32(-1), places[self.neighbours[kept]])
+        return type(self)(self.points[kept], neighbours, self.ranks[kept], self.turns[kept]), places[sites]
 
 
-def network_of(places: Floats, *, linked: bool) -> tuple[Network, Integers, Integers]:
-    """From unit vectors: the network, each place's site in it, and its turn on a space-filling curve."""
+def network_of(places: Floats, *, linked: bool) -> tuple[Network, Integers]:
+    """From unit vectors: the network, and each place's site in it."""
     points = sphere.RADIUS * (places - places.min(axis=0))
     step = max(float(points.max()) / (2**_LEVELS - 1), _FINEST)
     cells = np.rint(points / step).astype(np.uint64)
@@ -50,7 +49,7 @@ def network_of(places: Floats, *, linked: bool) -> tuple[Network, Integers, Inte
     neighbours = np.full((order.size, NEIGHBOURS * linked), -1, dtype=np.int32)
     if linked:
         kernels.fill_neighbours(_tree(points, ranks), np.empty(NEIGHBOURS), np.empty(128, dtype=np.int64), neighbours)
-    return Network(points[order], neighbours, np.arange(order.size, dtype=np.int32)), ranks[turn], turn
+    return Network(points[order], neighbours, ranks[order], order.astype(np.int32)), ranks[turn]
 
 
 def _interleaved(cells: Bits) -> Bits:

@@ -1,16 +1,20 @@
 """Each site's nearest earlier sites, what they say of its value, and fields drawn from that (Vecchia 1988)."""
 
 import math
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from quakerisk.core.arrays import Flags, Floats, Integers
+from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.draws_kernel import bits, normal_quantile, uniform
 from quakerisk.core.kernel import inlined, kernel
 
 LEAF, BLOCK = 16, 64  # sites in a leaf of the tree; fields drawn together
 _NUGGET = 1e-9  # of variance, which keeps the equations of very close sites solvable
+_SLICES = 4096
+_DENSITIES = [0.0, *(NormalDist().pdf(NormalDist().inv_cdf(edge / _SLICES)) for edge in range(1, _SLICES)), 0.0]
+_MEANS = (-_SLICES * np.diff(_DENSITIES)).astype(np.float32)
 
 
 class Tree(NamedTuple):
@@ -84,14 +88,21 @@ def fill_neighbours(tree: Tree, best: Floats, stack: Integers, neighbours: Integ
 
 
 @kernel
-def add_ancestors(neighbours: Integers, count: int, seen: Flags, ranks: Integers) -> int:
-    """Extend the first `count` ranks, which are `seen`, by all on which they depend. Returns the new count."""
-    at = 0
-    while at < count:
-        for other in neighbours[ranks[at]]:
-            if other >= 0 and not seen[other]:
-                seen[other], ranks[count], count = True, other, count + 1
-        at += 1
+def list_ancestors(neighbours: Integers, wanted: Integers, stack: Integers, places: Integers, listed: Integers) -> int:
+    """List the wanted sites and all on which they depend, each soon after its neighbours, and return their number.
+
+    `places`, which starts as −1, gets each site's place in the list.
+    """
+    count = 0
+    for site in wanted:
+        stack[0], top = site, 0 if places[site] < 0 else -1
+        while top >= 0:
+            for other in neighbours[stack[top]]:
+                if other >= 0 and places[other] < 0:
+                    stack[top + 1], top = other, top + 1
+                    break
+            else:
+                places[stack[top]], listed[count], count, top = count, stack[top], count + 1, top - 1
     return count
 
 
@@ -131,15 +142,29 @@ def fill_conditionals(points: Floats, decays: Floats, overlap: float, room: Floa
             result.spread[field, site] = _regress(room[field], count, result.weights[field, site])
 
 
+@inlined
+def _fill_normal(key: np.uint64, first: int, scale: float, values: Floats) -> None:
+    """Four draws from each 64 bits. A draw is the mean of one of `_SLICES` equally likely slices, except in the two
+    outermost, where it is drawn in full."""
+    for word in range(BLOCK // 4):
+        random = bits(key, first // 4 + word)
+        for part in range(4):
+            at = (random >> np.uint64(16 * part)) & np.uint64(_SLICES - 1)
+            value = _MEANS[at]
+            if at - np.uint64(1) >= np.uint64(_SLICES - 2):
+                tail = np.float32(normal_quantile(uniform(random, part) / _SLICES))
+                value = -tail if at else tail
+            values[4 * word + part] = scale * value
+
+
 @kernel
 def fill_fields(
     key: np.uint64, ranks: Integers, first: int, neighbours: Integers, weights: Floats, spread: Floats, values: Floats
 ) -> None:
-    """`BLOCK` standard normal fields from `first`, by site and field. Sites are in the order of their ranks."""
+    """`BLOCK` standard normal fields from `first`, a multiple of 4, by site and field."""
     for site in range(ranks.size):
-        own, stream, scale = values[site], bits(key, ranks[site]), spread[site]
-        for field in range(BLOCK):
-            own[field] = scale * np.float32(normal_quantile(uniform(stream, first + field)))
+        own = values[site]
+        _fill_normal(bits(key, ranks[site]), first, spread[site], own)
         for k in range(0, neighbours.shape[1], 4):
             if neighbours[site, k] < 0:
                 break

@@ -62,8 +62,7 @@ class Exposed:
             return medians.of_map(shaking, self.order, self.scatter)
         return medians.of_scenario(shaking, self.places, self.vs30, self.periods, self.scatter)
 
-    def fields(self, shaking: Shaking, seed: int) -> tuple[Fields, Integers]:
-        """And each asset's turn along a curve that keeps neighbours close."""
+    def fields(self, shaking: Shaking, seed: int) -> Fields:
         within = Within.of(self.scatter, self.periods, seed)
         draws = Draws.of(shaking, within)
         own = (
@@ -71,8 +70,7 @@ class Exposed:
             if isinstance(shaking, Catalogue)
             else medians.OfEarthquake(self.moments(shaking), draws.branch)
         )
-        network, sites, turns = network_of(self.places, linked=within.linked)
-        return Fields(own, network, sites, within, draws), turns
+        return Fields(own, *network_of(self.places, linked=within.linked), within, draws)
 
 
 def sample_shaking(
@@ -86,7 +84,7 @@ def sample_shaking(
 ) -> tuple[Floats, Floats]:
     """The fields that `assess_portfolio` draws, in g by period, asset and field; and each field's weight."""
     exposed = Exposed.of(portfolio, shaking, periods, scatter, vs30)
-    fields = exposed.fields(shaking, seed)[0].of_assets(np.argsort(exposed.order))
+    fields = exposed.fields(shaking, seed).of_assets(np.argsort(exposed.order))
     weights = fields.draws.weights
     result = np.empty((len(periods), len(portfolio), weights.size), dtype=np.float32)
     for block, values in fields.blocks(range(weights.size)):
