@@ -1,6 +1,6 @@
 """The report on damage grades by the macroseismic method."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,7 +27,7 @@ _CONVERSIONS = {
 _FEW = 6  # assets, which are then shown one by one
 _MOST_ROWS = 20
 _MODERATE, _VERY_HEAVY = 2, 4
-_BOUNDS = "The ranges in brackets run from the lower vulnerability curve to the upper."
+_BOUNDS = "The ranges of grades 2 and 4 run from the lower vulnerability curve to the upper."
 
 
 def _period(years: float) -> str:
@@ -44,6 +44,14 @@ def _chance(mean: float, lower: float, upper: float) -> str:
 
 def _count(mean: float, lower: float, upper: float) -> str:
     return number(mean) + f" ({number(lower)} to {number(upper)})" * bool(number(lower) != number(upper))
+
+
+def _cells(by_grade: Floats, written: Callable[[float, float, float], str]) -> list[str]:
+    """Ranges at every grade would not fit on the page."""
+    return [
+        written(mean, lower, upper) if grade in (_MODERATE, _VERY_HEAVY) else written(mean, mean, mean)
+        for grade, (mean, lower, upper) in zip(_DAMAGE, by_grade, strict=True)
+    ]
 
 
 def grade_statements(results: Results) -> Iterator["Statement"]:
@@ -97,7 +105,7 @@ def grade_assumptions(inputs: GradeInputs) -> Iterator[str]:
         )
     if surveyed:
         yield (
-            "The lower and upper curves show doubt about the buildings only, by quakerisk's own rule from confidence "
+            "The ranges in brackets show doubt about the buildings only, by quakerisk's own rule from confidence "
             f"scores. An answer without a score has a confidence of {section.confidence:g} out of 10."
         )
     if missing := inputs.indices.without_data:
@@ -195,7 +203,7 @@ def _grades(results: Results) -> Section:
     each = Listing(
         f"Chance of damage in {period}" + ", for the assets most likely to reach grade 4" * (not few),
         ["Asset", *header],
-        [[assets[row], *(_chance(*own) for own in values[row])] for row in order],
+        [[assets[row], *_cells(values[row], _chance)] for row in order],
         note="grade_probabilities.csv has every asset." * (len(order) < len(values)),
     )
     tallies = [_tally(str(by), own, period) for by, own in counts.groupby("by", sort=False)]
@@ -209,7 +217,7 @@ def _tally(by: str, counts: pd.DataFrame, period: str) -> Listing:
     order = np.argsort(-values[:, _MODERATE - 1, 0], kind="stable")[:_MOST_ROWS]
     parts, buildings = counts.part.to_numpy()[::GRADES], counts.buildings.to_numpy()[::GRADES]
     rows = [
-        [parts[row] or ("(not given)" if by else "All"), number(buildings[row], 9), *(_count(*v) for v in values[row])]
+        [parts[row] or ("(not given)" if by else "All"), number(buildings[row], 9), *_cells(values[row], _count)]
         for row in order
     ]
     return Listing(
