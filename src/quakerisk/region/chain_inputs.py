@@ -8,11 +8,12 @@ from pydantic import AfterValidator, Field, model_validator
 from scipy.special import ndtr, ndtri
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.settings import EITHER, TABLE, VALUE, NonNegative, Positive, Settings
+from quakerisk.core.settings import EITHER, TABLE, VALUE, Positive, Settings, read_coefficients
 from quakerisk.hazard.sites import HARDEST, SOFTEST
 from quakerisk.hazard.sources import Latitude, Longitude
 
 Kind = Literal["aleatory", "epistemic"]
+_K = read_coefficients("quakerisk.region", "intensity_errors.toml")
 _RARE = float(ndtri(0.999))
 # A variable may leave these once in a thousand draws, and is then held at them.
 BOUNDS = {
@@ -152,36 +153,10 @@ class District(Settings):
     """In m/s."""
 
 
-class ZoneFit(Settings):
-    """A zone's damage model, refitted to your own buildings."""
-
-    mean: list[float] = Field(min_length=5, max_length=5)
-    """θ1 to θ5."""
-    covariance: list[list[float]] | None = None
-    """Theirs, as five rows of five; without it they are constants."""
-    sigma: NonNegative
-    """The standard deviation of the model's error."""
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        if self.mean[0] <= 0 or self.mean[4] <= 0:
-            raise ValueError("the first and the last of mean must be positive")
-        if self.covariance is None:
-            return self
-        if [len(row) for row in self.covariance] != [5] * 5:
-            raise ValueError("covariance must have five rows of five")
-        matrix = np.array(self.covariance)
-        scale = np.sqrt(np.maximum(np.abs(np.diag(matrix)), 1e-100))
-        unit = matrix / np.outer(scale, scale)
-        if not np.allclose(unit, unit.T, atol=1e-6) or np.linalg.eigvalsh(unit)[0] < -1e-6:
-            raise ValueError("covariance must be symmetric and positive semi-definite; give it to full precision")
-        return self
-
-
 class Correlation(Settings):
     """How alike the errors of intensity are at two places in one earthquake."""
 
-    common: float = Field(default=0.25, ge=0, le=1)
+    common: float = Field(default=_K["common"], ge=0, le=1)
     """The share of their variance that all places have in common; at 1, the whole region has one error."""
-    range: Positive = 20.0
+    range: Positive = _K["range"]
     """The distance in km at which the correlation of the rest has fallen to 0.05."""

@@ -5,13 +5,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from quakerisk.core.settings import Positive, Settings
-from quakerisk.region.chain_inputs import Correlation, Cost, DiscountRate, District, Source, Vs30, ZoneFit
-from quakerisk.study.fields import DISTINCT, ModelName
+from quakerisk.region.chain_inputs import Correlation, Cost, DiscountRate, District, Source, Vs30
+from quakerisk.study.fields import DISTINCT, File, ModelName
 
 TABLES = {
     "loss_curves": "method outcome unit value annual_rate rate_error years probability status",
     "loss_sources": "method source outcome unit value probability probability_error annual_rate status",
-    "loss_importance": "method outcome unit value kind variable share",
+    "loss_importance": "outcome unit value kind variable share",
     "loss_means": "method outcome unit mean mean_error",
 }
 
@@ -50,10 +50,12 @@ class LossCurvesSection(Settings):
     """One section for each part of the city that is assessed by its zones."""
     zone_costs: dict[str, Cost] = Field(default_factory=dict)
     """For each zone, the cost of replacing one m²."""
-    zone_fits: dict[str, ZoneFit] = Field(default_factory=dict)
-    """For any zone, parameters of your own in place of the paper's."""
+    parameters: File | None = None
+    """Table of refitted parameters for the zone and building models; by default, that of [region]."""
     buildings: bool = False
     """Whether the portfolio's buildings are assessed one by one, and added to the districts."""
+    contents: bool = False
+    """Whether their repair cost includes their contents."""
     building_errors: Literal["shared", "independent"] = "shared"
     """Whether the buildings of a prototype share the errors of their models, or each asset has its own."""
     building_cost_factor: Cost = 1.0
