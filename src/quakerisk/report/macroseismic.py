@@ -1,7 +1,6 @@
 """The report on damage grades by the macroseismic method."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,12 +10,10 @@ from quakerisk.core.arrays import Floats
 from quakerisk.region.macroseismic.grades import GRADES
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import BLUE, DISTINCT, Trace, axis, band, bars, chart, line, ramp
+from quakerisk.report.statement import Statement
 from quakerisk.report.wording import amount, number, percent
 from quakerisk.study.region.macroseismic import GradeInputs
 from quakerisk.study.results import Results
-
-if TYPE_CHECKING:
-    from quakerisk.report.answer import Statement
 
 _DAMAGE = {1: "slight damage", 2: "moderate damage", 3: "heavy damage", 4: "very heavy damage", 5: "destruction"}
 _CONVERSIONS = {
@@ -54,9 +51,7 @@ def _cells(by_grade: Floats, written: Callable[[float, float, float], str]) -> l
     ]
 
 
-def grade_statements(results: Results) -> Iterator["Statement"]:
-    from quakerisk.report.answer import Statement
-
+def grade_statements(results: Results) -> Iterator[Statement]:
     if "grade_counts" not in results:
         return
     counts = _longest(results["grade_counts"])
