@@ -49,10 +49,10 @@ def run(
                 texts = (
                     {f"{name}.csv": table_text(table) for name, table in tables.items()}
                     | exported_motions(inputs)
-                    | findings.files
+                    | {name: text() if callable(text) else text for name, text in findings.files.items()}
                 )
         files = [*texts, *[REPORT] * (report and out is not None)]
-        record = make_record(inputs, [v.outcome for v in findings.vulnerabilities], files, warnings)
+        record = make_record(inputs, list(findings.outcomes.values()), files, warnings)
         record["seconds"] = runner.seconds
         results = Results(tables, record)
         if out is None:

@@ -60,6 +60,10 @@ class Problems:
             self.found.extend(error.problems)
             return None
 
+    def at(self, place: str, read: Callable[..., T], *args: object, **keywords: object) -> T | None:
+        """An attempt whose problems are given this place, unless they have their own."""
+        return self.attempt(located(None, place)(read), *args, **keywords)
+
     def add(self, error: InputError) -> None:
         self.found.extend(error.problems)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from quakerisk.core.errors import InputError, suggest
+from quakerisk.examples.city_buildings import city_buildings
 from quakerisk.examples.office_plan import office_plan
 from quakerisk.tables.files import write_new_files
 
@@ -41,6 +42,11 @@ EXAMPLES = {
         "How sure that office's annual loss and collapse rate are, after Baker and Cornell 2008",
         shared=["p58-office/*.csv"],
     ),
+    "city": Example(
+        "An invented city's losses from a catalogue, and its loss curves after Mahsuli and Haukaas 2013",
+        {"buildings.csv": city_buildings},
+    ),
+    "masonry-buildings": Example("Damage grades of two masonry buildings in two cities, after Aguilar et al. 2008"),
 }
 
 

@@ -1,6 +1,5 @@
 """A study's answer in plain sentences, for the top of the report and for the terminal."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,22 +7,20 @@ import numpy as np
 from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.hazard import HazardCurve
 from quakerisk.hazard.imt import IntensityMeasure
+from quakerisk.report.macroseismic import grade_statements
+from quakerisk.report.region import region_statements
+from quakerisk.report.statement import Statement
 from quakerisk.report.wording import SOURCES, amount, event, foremost, heading, label, number, outcomes_of, percent
 from quakerisk.study.results import Results
 
 _RETURN_PERIOD = 475  # years: a chance of 10% in 50
 
 
-@dataclass(frozen=True)
-class Statement:
-    topic: str
-    figure: str
-    unit: str
-    sentence: str
-
-
 def answer(results: Results) -> list[Statement]:
     outcomes = foremost(outcomes_of(results))
+    if "region" in results.record["study"]:
+        lifetimes = [_over_lifetime(results, outcome) for outcome in outcomes if "lifetime" in results]
+        return [*lifetimes, *grade_statements(results), *region_statements(results)]
     statements = [*(_of_outcome(results, outcome) for outcome in outcomes), *_of_upgrades(results)]
     found = [s for s in statements if s] or [*_of_collapse(results), *_of_demands(results)]
     found += _of_sources(results)
@@ -43,6 +40,10 @@ def _of_outcome(results: Results, outcome: Outcome) -> Statement | None:
         return _in_one_earthquake(
             outcome, levels.iloc[-1], "in a drill" if drill else f"at {number(levels.im.max())} g"
         )
+    return _over_lifetime(results, outcome)
+
+
+def _over_lifetime(results: Results, outcome: Outcome) -> Statement:
     rows = results["lifetime"].loc[results["lifetime"].outcome == outcome.name]
     row = rows.loc[rows.years == rows.years.max()].iloc[0]
     period, mean = f"{row.years:g} year{'s' * bool(row.years != 1)}", amount(row["mean"], outcome.unit)
@@ -50,7 +51,10 @@ def _of_outcome(results: Results, outcome: Outcome) -> Statement | None:
         sentence = f"{heading(outcome)}: none at any of the intensities that were analysed."
         return Statement(f"{heading(outcome)} in {period}", "0", outcome.unit, sentence)
     if not outcome.additive:
-        worst, lowest = row["mean"] / (1 - row.p_zero), number(levels.im.min())
+        worst, lowest = (
+            row["mean"] / (1 - row.p_zero),
+            number(results["outcomes"].query("outcome == @outcome.name").im.min()),
+        )
         sentence = (
             f"The chance that shaking above {lowest} g "
             f"{'finds the building occupied' if outcome.needs_occupants else 'occurs'} in {period} "

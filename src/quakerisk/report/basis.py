@@ -8,6 +8,7 @@ from quakerisk.core.settings import Settings
 from quakerisk.evacuation import Weibull
 from quakerisk.report.blocks import Listing, Section
 from quakerisk.report.loss_basis import components_listing, loss_overview
+from quakerisk.report.region_basis import region_assumptions, region_overview
 from quakerisk.report.structure import sections_listing, storeys_listing, structure_assumption, structure_overview
 from quakerisk.report.wording import heading, number, outcomes_of, percent
 from quakerisk.response import Stick
@@ -18,6 +19,8 @@ from quakerisk.study.results import Results
 
 
 def assumptions(inputs: Inputs) -> Iterator[str]:
+    if inputs.region:
+        yield from region_assumptions(inputs.region)
     if any(motion.simulated for level in inputs.levels for motion in level.motions):
         yield (
             "The ground motions are simulated, not recorded. They suit a demonstration; for a decision, "
@@ -145,6 +148,8 @@ def _hazard(section: HazardSection, hazard: Hazard) -> str:
 
 def _overview(inputs: Inputs, results: Results) -> Iterator[tuple[str, str]]:
     study = inputs.study
+    if inputs.region:
+        yield from region_overview(inputs.region)
     if inputs.hazard:
         yield "Hazard", _hazard(study.hazard, inputs.hazard)
     if study.motions and inputs.imt:

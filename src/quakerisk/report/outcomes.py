@@ -28,6 +28,8 @@ def _occurring(results: Results) -> list[Outcome]:
 
 
 def intensity_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
+    if inputs.region:
+        return
     outcomes = _occurring(results)
     varying = [outcome for outcome in outcomes if len(_of(results["outcomes"], outcome)) > 1]
     figures = [_against_intensity(inputs, _of(results["outcomes"], outcome), outcome) for outcome in varying]
@@ -46,9 +48,8 @@ def intensity_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
         listings.append(_damage(results["damage"]))
     paragraphs = ["Outcomes for people are those of the occupied building."] * any(o.needs_occupants for o in varying)
     if figures or listings:
-        yield Section(
-            "Outcomes of one earthquake" if results["outcomes"].im.any() else "The drill", paragraphs, figures, listings
-        )
+        drill = "outcomes" in results and not results["outcomes"].im.any()
+        yield Section("The drill" if drill else "Outcomes of one earthquake", paragraphs, figures, listings)
 
 
 def _against_intensity(inputs: Inputs, rows: pd.DataFrame, outcome: Outcome) -> Figure:
@@ -113,7 +114,8 @@ def risk_sections(results: Results) -> Iterator[Section]:
         if outcome.additive
         for row in _of(results["annual"], outcome).to_dict("records")
     ]
-    listings = [Listing("Annual means", ["Outcome", "Unit", "Mean", "From above the top level"], annual, 2)]
+    header = ["Outcome", "Unit", "Mean", "From above the top level"][: 3 if "region" in results.record["study"] else 4]
+    listings = [Listing("Annual means", header, [row[: len(header)] for row in annual], 2)]
     figures = [_exceedance(results, outcome) for outcome in drawn]
     yield Section("Risk in any one year", (), figures, listings if annual else [])
 

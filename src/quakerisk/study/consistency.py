@@ -7,6 +7,7 @@ from quakerisk.hazard import Integration
 from quakerisk.motions import Simulation
 from quakerisk.study.evacuation_inputs import evacuation_inconsistencies
 from quakerisk.study.hazard_schema import HazardSection, MotionsSection
+from quakerisk.study.region.consistency import region_inconsistencies
 from quakerisk.study.schema import Study
 from quakerisk.study.structure_inputs import idle_keys
 from quakerisk.study.structure_schema import CollapseFragilitySection
@@ -21,6 +22,10 @@ def _error(key: str, cause: str, remedy: str) -> InputError:
 
 def inconsistencies(study: Study) -> Iterator[InputError]:
     hazard = study.hazard
+    if study.region:
+        yield from region_inconsistencies(study, study.region)
+        yield from _hazard(hazard)
+        return
     varies = bool(study.vulnerability or study.damage or (study.structure and study.evacuation))
     if not (
         hazard.given
@@ -42,8 +47,6 @@ def inconsistencies(study: Study) -> Iterator[InputError]:
         yield _error("structure", "there are no motions to shake the structure with.", "Add [motions].")
     if study.motions and not (study.structure or hazard.imt):
         yield _error("motions", "the motions have no intensity measure.", "Add [structure], or set imt under [hazard].")
-    if hazard.years and not hazard.curve:
-        yield _error("hazard.years", "years describes a curve, but there is none.", "Lifetimes go under [risk].")
     if "risk" in study.model_fields_set and not hazard.given:
         yield _error(
             "risk", "risk over time needs a hazard curve.", "Set curve or sources under [hazard], or remove [risk]."
@@ -63,6 +66,8 @@ def inconsistencies(study: Study) -> Iterator[InputError]:
 
 def _hazard(hazard: HazardSection) -> Iterator[InputError]:
     given = hazard.model_fields_set
+    if hazard.years and not hazard.curve:
+        yield _error("hazard.years", "years describes a curve, but there is none.", "Lifetimes go under [risk].")
     if hazard.curve and hazard.sources:
         yield _error("hazard", "there are both curves and sources.", "Keep one or the other.")
     if hazard.site and hazard.sites:

@@ -1,7 +1,7 @@
 """What the stages hand on: result tables, and each outcome as a function of intensity."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +13,7 @@ from quakerisk.core.outcome import Outcome
 from quakerisk.hazard.disaggregation import BINS
 from quakerisk.response.stick import DEGRADATION
 from quakerisk.risk import Distribution, Vulnerability
+from quakerisk.study.region.schema import TABLES as REGIONAL
 
 _FEWEST_SAMPLES = 10
 QUANTILES = (0.1, 0.5, 0.9)
@@ -77,6 +78,7 @@ COLUMNS = {
     ),
     "realizations": "im realizations",
     "upgrades": "rank upgrade years unit cost benefit benefit_error net_present_value ratio lives_saved",
+    **REGIONAL,
 }
 
 
@@ -85,7 +87,8 @@ class Findings:
     vulnerabilities: list[Vulnerability] = field(default_factory=list)
     splits: dict[str, dict[tuple[str, str], dict[float, float]]] = field(default_factory=dict)
     errors: dict[str, Floats] = field(default_factory=dict)  # Monte Carlo's, of each outcome's mean by level
-    files: dict[str, str] = field(default_factory=dict)  # to be written beside the tables
+    files: dict[str, str | Callable[[], str]] = field(default_factory=dict)  # to be written beside the tables
+    outcomes: dict[str, Outcome] = field(default_factory=dict)
     _parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
 
     def add(self, table: str, rows: Iterable[Sequence[object]] | pd.DataFrame) -> None:
@@ -101,6 +104,7 @@ class Findings:
 
     def add_outcome(self, vulnerability: Vulnerability, errors: Sequence[float]) -> None:
         self.vulnerabilities.append(vulnerability)
+        self.outcomes[vulnerability.outcome.name] = vulnerability.outcome
         self.errors[vulnerability.outcome.name] = np.array(errors)
         name, unit = vulnerability.outcome.name, vulnerability.outcome.unit
         levels = zip(vulnerability.im, vulnerability.distributions, errors, strict=True)

@@ -128,11 +128,7 @@ def read_hazard(section: HazardSection, imt: IntensityMeasure | None) -> Hazard:
         if imt:
             of_measure([own for own in curves if own.site == curves[0].site], imt)
         return Hazard(imt, curves)
-    sources = read_sources(section.sources) if isinstance(section.sources, Path) else section.sources
-    check_sources(sources, None)
-    integration = Integration(**{name: getattr(section, name) for name in Integration.model_fields})
-    with located(None, "hazard.models"):
-        model = HazardModel(sources, _models(section), integration)
+    model = read_hazard_model(section)
     if not imt:
         raise InputError("no intensity measure is set.", 'Set imt, such as "PGA" or "SA(1.0)".', place="hazard.imt")
     for branch in (
@@ -152,9 +148,17 @@ def read_hazard(section: HazardSection, imt: IntensityMeasure | None) -> Hazard:
     return Hazard(imt, model=model, sites=[Site(lon=site.lon, lat=site.lat, vs30=site.vs30, name=site.name or "site")])
 
 
-def _models(section: HazardSection) -> dict[str, Mapping[Choice, float]]:
-    weighted = {region: {given: 1.0} if isinstance(given, str) else given for region, given in section.models.items()}
-    return {region: {_model(name): weight for name, weight in own.items()} for region, own in weighted.items()}
+def read_hazard_model(section: HazardSection) -> HazardModel:
+    sources = read_sources(section.sources) if isinstance(section.sources, Path) else section.sources or []
+    check_sources(sources, None)
+    integration = Integration(**{name: getattr(section, name) for name in Integration.model_fields})
+    with located(None, "hazard.models"):
+        models = {region: chosen_models(given) for region, given in section.models.items()}
+        return HazardModel(sources, models, integration)
+
+
+def chosen_models(given: str | Mapping[str, float]) -> Mapping[Choice, float]:
+    return {_model(name): weight for name, weight in ({given: 1.0} if isinstance(given, str) else given).items()}
 
 
 def _model(name: str) -> Choice:

@@ -14,7 +14,7 @@ from quakerisk.motions.simulation import Simulation
 from quakerisk.study.fields import DISTINCT, File, Intensity, ModelName
 
 _Intensities = Annotated[list[Intensity], Field(min_length=1, max_length=1000), DISTINCT]
-_Weights = Annotated[dict[ModelName, Positive], TABLE]
+ModelChoice = Annotated[Annotated[ModelName, VALUE] | Annotated[dict[ModelName, Positive], TABLE], EITHER]
 
 
 class Scenario(Settings):
@@ -52,7 +52,7 @@ class HazardSection(Integration):
     """An earthquake to assess by itself."""
     sources: Annotated[Annotated[File, VALUE] | Annotated[list[Source], LIST], EITHER] | None = None
     """In place of curves: a file of sources, in NRML or TOML, or the sources themselves."""
-    models: dict[str, Annotated[Annotated[ModelName, VALUE] | _Weights, EITHER]] = Field(default_factory=dict)
+    models: dict[str, ModelChoice] = Field(default_factory=dict)
     """For each tectonic region, a ground-motion model, or several with their weights. Your own is "file.py:Class"."""
     site: SiteSection | None = None
     """The site."""

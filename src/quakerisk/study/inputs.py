@@ -1,9 +1,8 @@
 """Everything that a study names, read and checked before any work starts."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
@@ -30,13 +29,13 @@ from quakerisk.study.loading import load_study
 from quakerisk.study.loss_inputs import has_money, loss_model, with_components
 from quakerisk.study.loss_schema import DamageSection, UpgradeSection
 from quakerisk.study.motion_inputs import choose_motions, read_records
+from quakerisk.study.region.inputs import RegionInputs, read_region
 from quakerisk.study.schema import Study, VulnerabilitySection
 from quakerisk.study.stages.evacuation import EVACUATION_OUTCOMES
 from quakerisk.study.stripes import read_stripe
 from quakerisk.study.structure_inputs import given_demands, own_period, read_counts, read_structure
 from quakerisk.tables.files import track_files
 
-T = TypeVar("T")
 _TRAITS = ("discounted", "needs_occupants", "whole", "additive")
 
 
@@ -62,6 +61,7 @@ class Inputs:
     losses: LossModel | None = None
     upgrades: list[LossModel] = field(default_factory=list)
     vulnerabilities: list[Vulnerability] = field(default_factory=list)
+    region: RegionInputs | None = None
 
     @property
     def intensities(self) -> list[float]:
@@ -81,12 +81,7 @@ class Inputs:
 class _Reader(Problems):
     """Keeps the problems of the inputs that fail, so that the others are still read."""
 
-    def __call__(self, key: str, reader: Callable[..., T], *args: object, **keywords: object) -> T | None:
-        def in_place() -> T:
-            with located(None, key):
-                return reader(*args, **keywords)
-
-        return self.attempt(in_place)
+    __call__ = Problems.at
 
 
 def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
@@ -97,7 +92,11 @@ def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
         study = inputs.study
         for error in inconsistencies(study):
             read.add(error)
+        if study.region:
+            read.raise_any()
         _read_shaking(inputs, read)
+        if study.region and (inputs.hazard or not (study.hazard.given and study.region.graded)):
+            inputs.region = read("region", read_region, study, study.region, inputs.hazard)
         if study.evacuation:
             inputs.drill = read("evacuation.plan", read_drill, study, study.evacuation)
             if (
@@ -144,7 +143,8 @@ def _read_shaking(inputs: Inputs, read: _Reader) -> None:
         inputs.imt = IntensityMeasure.at_period(period)
     elif hazard.sources and hazard.periods:
         inputs.imt = IntensityMeasure.parse(IntensityMeasure.named_for(hazard.periods[0]))
-    if hazard.given and (inputs.imt or hazard.imt is None):
+    only_for_catalogue = study.region and study.region.catalogue and not (hazard.site or hazard.sites)
+    if hazard.given and (inputs.imt or hazard.imt is None) and not only_for_catalogue:
         inputs.hazard = read("hazard", read_hazard, hazard, inputs.imt)
     if inputs.hazard and (study.motions or study.demands or study.vulnerability or study.collapse_fragility):
         inputs.curve = read("hazard", getattr, inputs.hazard, "curve")

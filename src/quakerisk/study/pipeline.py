@@ -11,6 +11,7 @@ from quakerisk.risk.annual import level_rates
 from quakerisk.study.findings import Findings
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.loss_schema import DamageSection
+from quakerisk.study.region.stage import run_region
 from quakerisk.study.runner import Runner
 from quakerisk.study.stages.analyses import Analyst, Shaking
 from quakerisk.study.stages.collapse import counted, fit_cloud, observations, run_collapse
@@ -52,6 +53,8 @@ def run_stages(inputs: Inputs, runner: Runner) -> Findings:
     study, findings = inputs.study, Findings()
     if inputs.hazard:
         run_hazard(study.hazard, inputs.hazard, inputs.intensities, runner, findings)
+    if inputs.region:
+        run_region(study, inputs.region, runner, findings)
     list_motions(inputs.levels, findings)
     list_analyses(inputs.analyses, inputs.stripes, findings)
     shakings, between = _run_structure(inputs, runner, findings)

@@ -46,6 +46,11 @@ _TEXT = (
     "strategy",
     "alternative",
     "method",
+    "asset",
+    "building_class",
+    "reason",
+    "type",
+    "variable",
 )
 _OWN_FILE = re.compile(r"((motions|histories|trajectories)/)?\w[\w.+-]*")
 _FORMULA = r"^(?='*[=+@-].)"  # a spreadsheet would run such a cell, so it is written after an apostrophe

@@ -11,6 +11,7 @@ from quakerisk.study.evacuation_schema import EvacuationSection, HeadCount
 from quakerisk.study.fields import DISTINCT, File
 from quakerisk.study.hazard_schema import HazardSection, MotionsSection
 from quakerisk.study.loss_schema import DamageSection, DemandsSection, UpgradeSection
+from quakerisk.study.region.schema import RegionSection
 from quakerisk.study.structure_schema import CollapseFragilitySection, StructureSection
 from quakerisk.study.uncertainty_schema import UncertaintySection
 
@@ -96,3 +97,4 @@ class Study(Settings):
     evacuation: EvacuationSection | None = None
     risk: RiskSection = RiskSection()
     uncertainty: UncertaintySection | None = None
+    region: RegionSection | None = None

@@ -55,12 +55,16 @@ def run_risk(curve: HazardCurve, study: Study, epistemic: Mapping[str, float], f
             above = edge_shares(curve, vulnerability)[1]
             findings.add("annual", [(name, unit, risk.mean, above, epistemic.get(name, math.nan))])
             _add_split(curve, vulnerability, fraction if risk.outcome.needs_occupants else 1.0, findings)
-        values = _exceedance_values(risk)
-        findings.add(
-            "exceedance", ((name, unit, *point) for point in zip(values, risk.exceedance(values), strict=True))
-        )
-        for years in study.risk.years:
-            _add_lifetime(risk, years, study, findings)
+        add_over_time(risk, study, findings)
+
+
+def add_over_time(risk: AnnualRisk, study: Study, findings: Findings) -> None:
+    """The exceedance curve, and each lifetime."""
+    values, outcome = _exceedance_values(risk), risk.outcome
+    points = zip(values, risk.exceedance(values), strict=True)
+    findings.add("exceedance", ((outcome.name, outcome.unit, *point) for point in points))
+    for years in study.risk.years:
+        _add_lifetime(risk, years, study, findings)
 
 
 def _add_split(curve: HazardCurve, vulnerability: Vulnerability, occupied: float, findings: Findings) -> None:

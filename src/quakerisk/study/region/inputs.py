@@ -1,0 +1,199 @@
+"""What a regional study names, read and checked."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from quakerisk.core.arrays import Integers
+from quakerisk.core.errors import InputError, Problems, located, suggest, warn
+from quakerisk.hazard import HazardModel
+from quakerisk.region.building_model import BuildingModel, Classified
+from quakerisk.region.hazus.values import replacement_values
+from quakerisk.region.portfolio import Portfolio
+from quakerisk.region.portfolio_file import read_portfolio
+from quakerisk.region.shakemap import ShakeMap, read_shakemap
+from quakerisk.region.shaking import Mapped, Scenario, of_rupture
+from quakerisk.study.hazard_inputs import Hazard, chosen_models, read_hazard_model
+from quakerisk.study.region.loss_curves import LossCurveInputs, read_loss_curves
+from quakerisk.study.region.macroseismic import GradeInputs, macroseismic_model, read_grades
+from quakerisk.study.region.models_schema import building_model
+from quakerisk.study.region.schema import RegionSection
+from quakerisk.study.schema import Study
+
+UNNAMED = "currency units"
+_COMMONEST = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Shaken:
+    """The `rows` of the portfolio that can be assessed, as a portfolio of their own, and what shakes them."""
+
+    rows: Integers
+    portfolio: Portfolio
+    model: BuildingModel
+    classified: Classified
+    shaking: Mapped | Scenario | HazardModel
+    shakemap: ShakeMap | None
+
+
+@dataclass(eq=False)
+class RegionInputs:
+    """`reasons` says, by row, why an asset is left out. `by` has the columns by which results are summed."""
+
+    section: RegionSection
+    portfolio: Portfolio | None = None
+    by: Mapping[str, "pd.Series[str]"] = field(default_factory=dict)
+    reasons: Mapping[int, str] = field(default_factory=dict)
+    shaken: Shaken | None = None
+    grades: GradeInputs | None = None
+    loss_curves: LossCurveInputs | None = None
+
+
+def read_region(study: Study, section: RegionSection, hazard: Hazard | None) -> RegionInputs:
+    """Raise one error that names every problem found."""
+    inputs, read = RegionInputs(section), Problems()
+    portfolio = inputs.portfolio = read.at("region.portfolio", _portfolio, section)
+    if portfolio is not None:
+        inputs.by = read.at("region.by", _groups, portfolio, section.by) or {}
+    if section.shaken:
+        model, source = read.at("region.model", _model, section), read.at("region", _source, study, section)
+        if portfolio is not None and model and source:
+            read.at("region", _prepare, inputs, portfolio, model, source)
+    elif section.graded and portfolio is not None:
+        curve, imt = (hazard.curve, hazard.imt) if hazard else (None, None)
+        inputs.grades = read.at("region", read_grades, section.macroseismic, portfolio, curve, imt, study)
+        inputs.reasons = inputs.grades.reasons if inputs.grades else {}
+    if section.loss_curves and (portfolio is not None or not section.portfolio):
+        own = section.loss_curves, inputs.portfolio, study
+        inputs.loss_curves = read.at("region.loss_curves", read_loss_curves, *own)
+    read.raise_any()
+    if inputs.reasons and inputs.portfolio is not None:
+        _warn_of_unassessed(inputs.portfolio, inputs.reasons)
+    return inputs
+
+
+def _portfolio(section: RegionSection) -> Portfolio | None:
+    if not section.portfolio:
+        return None
+    portfolio = read_portfolio(
+        section.portfolio, columns=section.columns, units=section.units, taxonomy=section.taxonomy
+    )
+    if section.currency and portfolio.currency not in ("", section.currency):
+        cause = f"the portfolio's values are in {portfolio.currency}, not in {section.currency}."
+        raise InputError(cause, "Remove currency: it converts nothing.", place="region.currency")
+    return replace(portfolio, currency=portfolio.currency or section.currency or UNNAMED)
+
+
+def _groups(portfolio: Portfolio, names: list[str]) -> dict[str, "pd.Series[str]"]:
+    groups = {}
+    for name in names:
+        column = portfolio.column(name)
+        if column is None and name in portfolio.assets:
+            own = portfolio.assets[name]
+            column = own.map("{:g}".format, na_action="ignore") if own.dtype == float else own
+        if column is None:
+            known = map(str, [*portfolio.columns, *portfolio.assets])
+            raise InputError(f"the portfolio has no column '{name}'.", suggest(name, dict.fromkeys(known)))
+        groups[name] = column.fillna("").astype(str).str.strip()
+    return groups
+
+
+def _model(section: RegionSection) -> BuildingModel:
+    if section.model == "macroseismic":
+        return macroseismic_model(section.macroseismic)
+    return building_model(section.model or "", section)
+
+
+def _source(study: Study, section: RegionSection) -> ShakeMap | Scenario | HazardModel:
+    if section.shakemap:
+        return read_shakemap(section.shakemap, uncertainty=section.shakemap_uncertainty)
+    if section.rupture:
+        with located(None, "region.rupture.model"):
+            return of_rupture(section.rupture, chosen_models(section.rupture.model), section.fields)
+    return read_hazard_model(study.hazard)
+
+
+def _prepare(
+    inputs: RegionInputs, portfolio: Portfolio, model: BuildingModel, source: ShakeMap | Scenario | HazardModel
+) -> None:
+    section, classified = inputs.section, model.classify(portfolio)
+    reasons = dict(classified.reasons)
+    if section.model != "macroseismic" or section.macroseismic.repair_ratios:
+        portfolio, lacking = _valued(portfolio)
+        reasons = lacking | reasons
+    lon, lat, vs30 = (portfolio.assets[name].to_numpy() for name in ("lon", "lat", "vs30"))
+    faults = {"It has no place.": np.isnan(lon + lat)}
+    if isinstance(source, ShakeMap):
+        faults["It lies off the ShakeMap."] = np.isnan([source.median(lon, lat, own) for own in model.periods]).any(0)
+    elif section.vs30 is None and np.isnan(vs30).all():
+        raise InputError(
+            "the ground is not known.", "Set it in m/s, or give the portfolio a column vs30.", place="region.vs30"
+        )
+    elif section.vs30 is None:
+        faults["It has no vs30, and [region] sets none."] = np.isnan(vs30)
+    for reason, holds in faults.items():
+        reasons = dict.fromkeys(np.flatnonzero(holds).tolist(), reason) | reasons
+    rows = np.delete(np.arange(len(portfolio)), list(reasons))
+    if not rows.size:
+        remedy = (
+            "Check its columns, and that lon and lat are not swapped. A taxonomy table maps your own kinds to ours."
+        )
+        raise InputError(f"no asset can be assessed. {_commonest(reasons)}", remedy, portfolio.path)
+    kept = replace(portfolio, assets=portfolio.assets.iloc[rows], columns=portfolio.columns.iloc[rows])
+    shakemap = source if isinstance(source, ShakeMap) else None
+    shaking = _mapped(source, kept, model, section) if isinstance(source, ShakeMap) else source
+    if not shakemap:
+        _check_ground(kept, section)
+    inputs.portfolio, inputs.reasons = portfolio, dict(sorted(reasons.items()))
+    inputs.shaken = Shaken(
+        rows, kept, model, Classified(classified.classes, classified.index[rows], {}), shaking, shakemap
+    )
+
+
+def _valued(portfolio: Portfolio) -> tuple[Portfolio, dict[int, str]]:
+    if not (lacking := portfolio.assets["value"].isna()).any():
+        return portfolio, {}
+    if not lacking.all():  # an estimate in another currency cannot be added to the user's values
+        return portfolio, dict.fromkeys(np.flatnonzero(lacking).tolist(), "It has no value.")
+    found = replacement_values(portfolio)
+    if portfolio.currency not in (UNNAMED, found.currency):
+        cause = f"no asset has a value, and those from floor area are in {found.currency}, not {portfolio.currency}."
+        raise InputError(cause, "Give the portfolio a column value, or remove currency.", place="region.currency")
+    return replace(
+        portfolio, assets=portfolio.assets.assign(value=found.values), currency=found.currency
+    ), found.reasons
+
+
+def _check_ground(portfolio: Portfolio, section: RegionSection) -> None:
+    if section.vs30 and portfolio.assets["vs30"].notna().all():
+        warn("vs30 under [region] was not used, since every asset has its own.")
+
+
+def _mapped(shakemap: ShakeMap, portfolio: Portfolio, model: BuildingModel, section: RegionSection) -> Mapped:
+    place = portfolio.assets["lon"].to_numpy(), portfolio.assets["lat"].to_numpy()
+    medians = np.maximum([shakemap.median(*place, period) for period in model.periods], 1e-9)
+    spreads = [shakemap.dispersion(*place, period) for period in model.periods]
+    known = all(own is not None for own in spreads)
+    if section.shaking == "sampled" and not (known or section.scatter.dispersion):
+        remedy = 'Set shakemap_uncertainty, or dispersion under [region.scatter], or shaking = "median".'
+        raise InputError("the ShakeMap does not say how uncertain this shaking is.", remedy, shakemap.path)
+    return Mapped(np.log(medians), np.array(spreads) if known else None, shakemap.magnitude, section.fields)
+
+
+def _commonest(reasons: Mapping[int, str]) -> str:
+    counts = Counter(reasons[row] for row in reasons)
+    commonest = sorted(counts.items(), key=lambda pair: (-pair[1], pair[0]))[:_COMMONEST]
+    return " ".join(f"For {count:,}: {reason}" for reason, count in commonest)
+
+
+def _warn_of_unassessed(portfolio: Portfolio, reasons: Mapping[int, str]) -> None:
+    value = portfolio.assets["value"]
+    share = value.iloc[list(reasons)].sum() / (value.sum() or 1.0)
+    worth = f", with {share:.1%} of the known value," * bool(share)
+    warn(
+        f"{len(reasons):,} of the {len(portfolio):,} assets{worth} cannot be assessed and are in no total. "
+        f"{_commonest(reasons)} unassessed.csv lists them."
+    )

@@ -1,0 +1,100 @@
+"""A regional study's stages, in order."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from quakerisk.core.errors import warn
+from quakerisk.core.outcome import Outcome, named_outcome
+from quakerisk.hazard import HazardModel
+from quakerisk.region.assessment import PortfolioLosses, assess_portfolio
+from quakerisk.region.shaking import of_catalogue
+from quakerisk.risk import AnnualRisk
+from quakerisk.risk.bounded import beta_mixture
+from quakerisk.study.findings import QUANTILES, Findings
+from quakerisk.study.region.assets import add_assets, add_unassessed
+from quakerisk.study.region.inputs import RegionInputs, Shaken
+from quakerisk.study.region.loss_curves import run_loss_curves
+from quakerisk.study.region.macroseismic import run_grades
+from quakerisk.study.runner import Runner
+from quakerisk.study.schema import Study
+from quakerisk.study.stages.risk import add_over_time
+
+_ROUGH = 0.05  # the mean's standard error, over the mean
+
+
+def run_region(study: Study, inputs: RegionInputs, runner: Runner, findings: Findings) -> None:
+    add_unassessed(inputs, findings)
+    risk = _run_fields(inputs, inputs.shaken, study.seed, runner, findings) if inputs.shaken else None
+    if inputs.grades:
+        with runner.timed("Damage grades"):
+            run_grades(inputs.grades, inputs.by, findings)
+    if inputs.loss_curves:
+        curves = run_loss_curves(inputs.loss_curves, runner, findings)
+        risk = risk or curves
+    if risk:
+        findings.outcomes[risk.outcome.name] = risk.outcome
+        findings.add("annual", [(risk.outcome.name, risk.outcome.unit, risk.mean, math.nan, math.nan)])
+        with runner.timed("Risk"):
+            add_over_time(risk, study, findings)
+
+
+def _run_fields(inputs: RegionInputs, own: Shaken, seed: int, runner: Runner, findings: Findings) -> AnnualRisk | None:
+    """Return the risk, if the fields are those of a catalogue and the model has costs."""
+    section, shaking = inputs.section, own.shaking
+    events = section.catalogue.events if section.catalogue else 0
+    losses = assess_portfolio(
+        own.portfolio,
+        own.model,
+        own.classified,
+        of_catalogue(shaking, events, seed, own.portfolio) if isinstance(shaking, HazardModel) else shaking,
+        scatter=section.scatter if section.shaking == "sampled" else None,
+        vs30=section.vs30,
+        seed=seed,
+        map=runner.map,
+    )
+    outcome = None if math.isnan(losses.mean) else named_outcome("repair_cost", own.portfolio.currency)
+    with runner.timed("Assets"):
+        add_assets(inputs, own, losses, outcome, findings)
+    if section.catalogue and section.shaking == "median":
+        warn('with shaking = "median", a catalogue leaves out the scatter that drives most of the risk.')
+    if not outcome:
+        return None
+    if losses.mean_error > _ROUGH * losses.mean:
+        more = "events" if section.catalogue else "fields"
+        warn(
+            f"the mean repair cost has a sampling error of {losses.mean_error / losses.mean:.0%}. Ask for more {more}."
+        )
+    _add_fields(losses, outcome, findings)
+    each = beta_mixture(losses.loss, losses.variance, losses.weights, float(own.portfolio.assets["value"].sum()))
+    if losses.catalogue:
+        felt = each.values > 0
+        return AnnualRisk(outcome, each.values[felt], losses.weights.sum() * each.probabilities[felt])
+    findings.outcomes[outcome.name] = outcome
+    spread = losses.mean, losses.std, *map(each.quantile, QUANTILES), losses.mean_error
+    findings.add("outcomes", [(math.nan, outcome.name, outcome.unit, *spread)])
+    return None
+
+
+def _add_fields(losses: PortfolioLosses, outcome: Outcome, findings: Findings) -> None:
+    numbers, catalogue = np.arange(1, losses.weights.size + 1), losses.catalogue
+    columns = {"outcome": outcome.name, "unit": outcome.unit, "mean": losses.loss, "std": np.sqrt(losses.variance)}
+    if not catalogue:
+        findings.add("fields", pd.DataFrame({"field": numbers, "weight": losses.weights, **columns}))
+        return
+    events = pd.DataFrame(catalogue.hypocentres, columns=["lon", "lat", "depth"]).assign(
+        event=numbers,
+        source=np.array(catalogue.sources, dtype=object)[catalogue.source],
+        magnitude=catalogue.magnitude,
+        annual_rate=losses.weights,
+    )
+    findings.add("events", pd.concat([events, pd.DataFrame(columns)], axis=1))
+    shares = pd.Series(losses.weights * losses.loss)
+    for by, parts in (("source", events["source"]), ("magnitude", (np.floor(2 * events["magnitude"]) / 2).map(_band))):
+        rows = shares.groupby(parts).sum().items()
+        findings.add("annual_split", ((outcome.name, outcome.unit, by, *row) for row in rows))
+
+
+def _band(lowest: float) -> str:
+    return f"{lowest:.1f} to {lowest + 0.5:.1f}"
