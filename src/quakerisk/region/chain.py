@@ -140,7 +140,8 @@ class Chain:
             assert self.source.magnitude is not None
             return layout.input(f"magnitude in {name}", self.source.magnitude, "magnitude", "aleatory")
         x = layout.add(f"magnitude in {name}", "aleatory")
-        b, largest = layout.input(f"b of {name}", law.b, "b"), layout.input(f"max of {name}", law.max, "magnitude")
+        b = layout.input(f"slope b in {name}", law.b, "b")
+        largest = layout.input(f"largest magnitude in {name}", law.max, "magnitude")
         return lambda u: self._call("magnitude", (len(u), 1), u[:, x], b(u), law.min, largest(u))
 
     def _shaking(self, earthquakes: _Earthquakes, period: float, sites: Integers | slice, vs30: Floats) -> Floats:

@@ -64,6 +64,10 @@ class Variable(Settings):
         return self.mean * np.exp(math.sqrt(variance) * standard - variance / 2)
 
 
+def expected(value: float | Variable) -> float:
+    return (value.mean or float(value.at(np.zeros(())))) if isinstance(value, Variable) else value
+
+
 def extent(value: float | Variable) -> tuple[float, float]:
     """The values that a draw passes once in a thousand."""
     low, high = value.at(np.array([-_RARE, _RARE])) if isinstance(value, Variable) else (value, value)

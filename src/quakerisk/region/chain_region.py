@@ -12,7 +12,7 @@ from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import InputError, listed, located, suggest, warn
 from quakerisk.hazard import sphere
 from quakerisk.region import models
-from quakerisk.region.chain_inputs import Correlation, District, Variable, extent
+from quakerisk.region.chain_inputs import Correlation, District, Variable, expected, extent
 from quakerisk.region.chain_variables import IntensityErrors
 from quakerisk.region.models.outline import centroid
 from quakerisk.region.models.parameters import Parameters
@@ -145,13 +145,13 @@ class Region:
     @cached_property
     def values(self) -> Floats:
         """The cost of replacing all that stands at each site, with every variable at its mean."""
-        costs = {zone: _mean(cost) for zone, cost in self.zone_costs.items()}
+        costs = {zone: expected(cost) for zone, cost in self.zone_costs.items()}
         districts = [
             models.zone_loss(dict.fromkeys(costs, 1.0), models.zone_areas(own.polygon, shares), costs)
             for own in self.districts
-            for shares in [{zone: _mean(share) for zone, share in own.shares.items()}]
+            for shares in [{zone: expected(share) for zone, share in own.shares.items()}]
         ]
-        own = self.buildings.costs.sum(axis=1) * _mean(self.building_cost_factor) if self.buildings else ()
+        own = self.buildings.costs.sum(axis=1) * expected(self.building_cost_factor) if self.buildings else ()
         return np.append(districts, own)
 
     @cached_property
@@ -163,7 +163,3 @@ class Region:
 def require_distinct(names: Iterable[str], place: str) -> None:
     for name in (name for name, count in Counter(names).items() if count > 1):
         raise InputError(f"the name {name} is used twice.", "Give each a name of its own.", place=place)
-
-
-def _mean(value: float | Variable) -> float:
-    return (value.mean or float(value.at(np.zeros(())))) if isinstance(value, Variable) else value

@@ -13,7 +13,7 @@ from quakerisk.region.models.parameters import Estimate
 
 Realize = Callable[[Floats], Floats]  # from a row of all the variables for each earthquake, to one input as a column
 _EXACT = 12  # places or periods whose correlation is kept whole
-_VARIANCE_KEPT = 0.95
+_VARIANCE_KEPT = 0.97
 _CELL, _MOST_CELLS = 0.5, 1000  # km
 _DECAY = 3.0  # so that the correlation is 0.05 at the range
 

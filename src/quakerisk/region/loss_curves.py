@@ -12,10 +12,11 @@ from quakerisk.core.errors import InputError
 from quakerisk.region.chain import Chain
 from quakerisk.region.chain_inputs import Source, Variable
 from quakerisk.region.chain_region import Region
-from quakerisk.region.loss_curves_checks import FEWEST_EXCEEDANCES, MOST_VARIABLES, check_plan, doubt
+from quakerisk.region.loss_curves_checks import FEWEST_EXCEEDANCES, check_plan, doubt
 from quakerisk.region.loss_curves_result import PLAIN, Curve, LossCurves
 from quakerisk.region.loss_curves_tasks import (
     Estimates,
+    Extremes,
     Losses,
     Status,
     by_design_points,
@@ -27,7 +28,7 @@ from quakerisk.region.loss_curves_tasks import (
 T = TypeVar("T")
 _BATCHES = 4  # of each source's samples
 _WORK = 3e7  # sites × earthquakes of one source, by default
-_RAREST = 1e-6  # a year
+_RAREST = 1e-6  # a year, or of the total rate if that is less
 _MEAN_BELOW = 0.01  # the share of the annual mean that lies below the least amount
 
 
@@ -94,7 +95,8 @@ def carry_out(plan: Plan, run: Mapper) -> LossCurves:
     # Only the reliability methods can go beyond the samples.
     searched, reach = set(plan.methods) != {PLAIN}, np.tile([0.0, math.inf], (len(chains), 1))
     if searched:
-        found = np.array([own.values for own in run("Extreme losses", extreme_losses, Losses, [(c,) for c in chains])])
+        extremes = run("Extreme losses", extreme_losses, Extremes, [(chain,) for chain in chains])
+        found = np.array([own.values for own in extremes])
         reach = np.column_stack([np.fmin(found[:, 0], samples.min(axis=1)), np.fmax(found[:, 1], samples.max(axis=1))])
     rates = np.array([chain.source.rate for chain in chains])
     losses = np.union1d(_amounts(samples, rates, plan.points, reach[:, 1].max()), plan.losses)
@@ -103,8 +105,8 @@ def carry_out(plan: Plan, run: Mapper) -> LossCurves:
     shares: tuple[Floats, ...] = ()
     if "sampling" in plan.methods:
         curves["sampling"] = _sampled(plan, losses, curves[PLAIN], settled, run)
-    if searched and max(chain.size for chain in chains) <= MOST_VARIABLES["form"]:
-        curves["form"], curves["sorm"], shares = _approximated(plan, losses, settled, run)
+    if searched:  # the design points also rank the variables
+        curves["form"], curves["sorm"], shares = _approximated(plan, losses, settled, extremes, run)
     result = LossCurves(chains, losses, {name: curves[name] for name in (*plan.methods, PLAIN)}, samples, shares)
     doubt(result, plan.methods)
     return result
@@ -115,13 +117,18 @@ def _amounts(samples: Floats, rates: Floats, points: int, greatest: float) -> Fl
     order = np.argsort(samples.ravel(), kind="stable")[(samples == 0).sum() :]
     values, weights = samples.ravel()[order], np.repeat(rates / samples.shape[1], samples.shape[1])[order]
     above, mean = np.cumsum(weights[::-1])[::-1], np.cumsum(weights * values)
-    rarest = min(_RAREST, 1e-3 * rates.sum())
+    rarest = _RAREST * min(rates.sum(), 1.0)
     # A source's own few largest samples say little about its curve.
     resolved = max(rarest, float((3 * rates / samples.shape[1]).max()))
     first = int(np.searchsorted(mean, _MEAN_BELOW * mean[-1]))
     last = max(min(int((above > resolved).sum()), values.size - 1), first)
     x, y = np.log(values[first : last + 1]), np.log(above[first : last + 1])
-    further = [math.sqrt(values[last] * greatest)] if resolved > 10 * rarest and greatest < math.inf else []
+    further = []
+    if resolved > 2 * rarest and greatest < math.inf:
+        decade = x[-1] - np.interp(-y[-1] - math.log(10), -y, x)  # how far the last tenfold fall of the rate took
+        further = [
+            min(values[last] * math.exp(decade * math.log10(resolved / rarest)), math.sqrt(values[last] * greatest))
+        ]
     along = x - x[0] + y[0] - y
     chosen = np.exp(np.interp(np.linspace(0, along[-1], points - len(further)), along, x))
     return np.array([float(f"{value:.3g}") for value in (*chosen, *further)])
@@ -145,10 +152,10 @@ def _sampled(plan: Plan, losses: Floats, plain: Curve, settled: Integers, run: M
 
 
 def _approximated(
-    plan: Plan, losses: Floats, settled: Integers, run: Mapper
+    plan: Plan, losses: Floats, settled: Integers, extremes: Sequence[Extremes], run: Mapper
 ) -> tuple[Curve, Curve, tuple[Floats, ...]]:
     wanted = settled == 0
-    tasks = [(plan.chains[i], float(losses[j]), "sorm" in plan.methods) for i, j in np.argwhere(wanted)]
+    tasks = [(plan.chains[i], float(losses[j]), extremes[i], "sorm" in plan.methods) for i, j in np.argwhere(wanted)]
     found = run("Design points", by_design_points, Estimates, tasks)
     shares = tuple(np.full((losses.size, chain.size), math.nan) for chain in plan.chains)
     for (i, j), own in zip(np.argwhere(wanted), found, strict=True):

@@ -8,7 +8,7 @@ from quakerisk.core.errors import InputError, Problems, listed, located, suggest
 from quakerisk.core.streams import stream
 from quakerisk.hazard import sphere
 from quakerisk.region.chain import Chain
-from quakerisk.region.chain_inputs import Variable
+from quakerisk.region.chain_inputs import expected
 from quakerisk.region.chain_region import require_distinct
 from quakerisk.region.loss_curves_result import PLAIN, LossCurves
 from quakerisk.region.loss_curves_tasks import Status
@@ -72,8 +72,8 @@ def _check_source(chain: Chain, number: int) -> None:
     if (nearest := sphere.distance(epicentres, region.centre).min()) > limits["distance"][1]:
         warn(f"{name} at {nearest:,.0f} km or more, beyond its range of {limits['distance'][1]:g} km. Check its place.")
     law = source.magnitudes
-    sizes = [_median(own) for own in ((law.min, law.max) if law else (source.magnitude or 0.0,))]
-    speeds = [_median(own) for own in (*(district.vs30 for district in region.districts), region.vs30) if own]
+    sizes = [expected(own) for own in ((law.min, law.max) if law else (source.magnitude or 0.0,))]
+    speeds = [expected(own) for own in (*(district.vs30 for district in region.districts), region.vs30) if own]
     speeds += region.buildings.vs30.tolist() if region.buildings else []
     for key, what, values in (("magnitude", "magnitudes", sizes), ("vs30", "Vs30 in m/s", speeds)):
         low, high = limits[key]
@@ -84,10 +84,6 @@ def _check_source(chain: Chain, number: int) -> None:
             f"{source.model} ends at a period of {longest_period(source.model):g} s. For the {count:,} assets with "
             "longer ones, Sa is taken to fall as 1 / period."
         )
-
-
-def _median(value: float | Variable) -> float:
-    return float(value.at(np.zeros(()))) if isinstance(value, Variable) else value
 
 
 def doubt(result: LossCurves, methods: Sequence[str]) -> None:
@@ -127,9 +123,9 @@ def _doubt_mean(result: LossCurves, method: str) -> None:
     region = result.chains[0].region
     if "zone_damage" not in region.models.replaced:
         unshaken = sum(
-            float(zone_damage(zone, 0.0, 0.0, parameters=region.parameters) * area) * _median(region.zone_costs[zone])
+            float(zone_damage(zone, 0.0, 0.0, parameters=region.parameters) * area) * expected(region.zone_costs[zone])
             for own in region.districts
-            for zone, area in zone_areas(own.polygon, {zone: _median(x) for zone, x in own.shares.items()}).items()
+            for zone, area in zone_areas(own.polygon, {zone: expected(x) for zone, x in own.shares.items()}).items()
         )
         if (share := unshaken * result.source_rates.sum() / sampled) > _MEAN_TOLERATED:
             warn(

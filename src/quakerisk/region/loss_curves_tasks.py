@@ -49,6 +49,14 @@ class Losses:
 
 
 @dataclass(frozen=True, eq=False)
+class Extremes:
+    """The least and the greatest loss, and the variables that give them."""
+
+    values: Floats
+    points: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Estimates:
     """A row for each method: the probability, its standard error, and a `Status`. `shares` has each variable's α²."""
 
@@ -68,8 +76,8 @@ def sampled_losses(chain: Chain, seed: int, batch: int, count: int, *_: object) 
     return Losses(losses)
 
 
-def extreme_losses(chain: Chain, *_: object) -> Losses:
-    """The least and the greatest loss found within `REACH`, by steepest ascent from the best of scattered starts."""
+def extreme_losses(chain: Chain, *_: object) -> Extremes:
+    """Within `REACH`, by steepest ascent from the best of scattered starts."""
     starts = _within_reach(3 * stream(0, "reach").standard_normal((256, chain.size)))
     steps, extremes = 0.5 ** np.arange(-3.0, 7.0)[:, None], []
     for sign in (-1.0, 1.0):
@@ -83,8 +91,8 @@ def extreme_losses(chain: Chain, *_: object) -> Losses:
                 if gains.max() < 1e-3:
                     break
                 u = trials[gains.argmax()]
-            extremes.append(chain.loss(u[None])[0])
-    return Losses(np.array(extremes))
+            extremes.append(u)
+    return Extremes(chain.loss(extremes), np.array(extremes))
 
 
 def by_sampling(chain: Chain, amount: float, target_cov: float, seed: int, most: int, *_: object) -> Estimates:
@@ -96,11 +104,12 @@ def by_sampling(chain: Chain, amount: float, target_cov: float, seed: int, most:
     return Estimates(np.array([[found.probability, error, status]]), np.empty(0))
 
 
-def by_design_points(chain: Chain, amount: float, second_order: bool, *_: object) -> Estimates:
+def by_design_points(chain: Chain, amount: float, extremes: Extremes, second_order: bool, *_: object) -> Estimates:
     """FORM's row, and SORM's."""
     problem, rows = _problem(chain, amount), np.tile([math.nan, math.nan, Status.NO_CONVERGENCE], (2, 1))
     with collect_warnings() as doubts:
-        points = _design_points(chain, problem)
+        beyond = extremes.points[int(chain.loss(np.zeros((1, chain.size)))[0] < amount)]
+        points = _design_points(chain, problem, beyond)
         if not points:
             return Estimates(rows, np.full(chain.size, math.nan))
         status = Status.SEVERAL_DESIGN_POINTS if points[1:] else Status.OK
@@ -133,12 +142,15 @@ def _problem(chain: Chain, amount: float) -> tuple[LimitState, dict[str, Any]]:
     return margin, dict.fromkeys(names, _NORMAL)
 
 
-def _design_points(chain: Chain, problem: tuple[LimitState, dict[str, Any]]) -> list[FormResult]:
-    """The nearest first, and without those too far to matter."""
+def _design_points(chain: Chain, problem: tuple[LimitState, dict[str, Any]], beyond: Floats) -> list[FormResult]:
+    """The nearest first, and without those too far to matter. The search falls back on a start `beyond` the limit."""
     try:
         points = [form(*problem)]
     except ConvergenceError:
-        return []
+        try:
+            points = [form(*problem, start=beyond)]
+        except ConvergenceError:
+            return []
     for start in _other_peaks(chain, points[0]):
         try:
             found = form(*problem, start=start)

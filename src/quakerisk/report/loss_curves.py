@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from quakerisk.region.chain_inputs import Variable
 from quakerisk.region.loss_curves_checks import NAMES
 from quakerisk.region.loss_curves_result import PLAIN
 from quakerisk.region.loss_curves_tasks import Status
+from quakerisk.region.models.outline import polygon_area
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import BLUE, DISTINCT, GREY, ORANGE, Trace, axis, bars, chart, line
 from quakerisk.report.wording import amount, number, percent
@@ -41,7 +43,9 @@ def loss_curve_sections(inputs: LossCurveInputs, results: Results) -> Iterator[S
             for kind in ("aleatory", "epistemic")
             if kind in set(own.kind)
         ]
-    yield Section("Regional loss curves", text, figures, [_comparison(inputs, curves, results["loss_means"])])
+    yield Section(
+        "Regional loss curves", text, figures, [_comparison(inputs, curves, results["loss_means"]), *_inputs(inputs)]
+    )
 
 
 def _summary(inputs: LossCurveInputs, means: pd.DataFrame, first: pd.DataFrame) -> str:
@@ -73,7 +77,7 @@ def _figure(title: str, caption: str, traces: list[Trace], first: pd.DataFrame) 
     span = {"range": [np.log10(rates.min()) - 0.5, np.log10(rates.max()) + 0.3]} if rates.size else {}
     axes = (
         axis(f"Repair cost ({first.unit.iloc[0]})", log=True),
-        axis("Earthquakes a year that cost more", log=True) | span,
+        axis("Annual rate of exceedance", log=True) | span,
     )
     return Figure(title, caption, chart(traces, *axes))
 
@@ -121,11 +125,14 @@ def _comparison(inputs: LossCurveInputs, curves: pd.DataFrame, means: pd.DataFra
     rows = []
     for value, own in curves.groupby("value"):
         each = own.set_index("method").loc[methods]
-        notes = [f"{NAMES[method]}: {each.status[method]}" for method in methods if each.status[method] != "ok"]
-        cells = [_with_error(rate, error) for rate, error in zip(each.annual_rate, each.rate_error, strict=True)]
+        notes = [f"{NAMES[m]}: {each.status[m]}" for m in inputs.section.methods if each.status[m] != Status.OK.label]
+        cells = [
+            f"{rate:.2e}{_error(rate, error)}" for rate, error in zip(each.annual_rate, each.rate_error, strict=True)
+        ]
         rows.append([number(float(str(value))), _capital("; ".join(notes)), *cells, percent(each.probability.iloc[0])])
     each = means.loc[means.outcome == REPAIR].set_index("method").loc[methods]
-    rows.append(["Mean annual loss", "", *map(_with_error, each["mean"], each.mean_error), ""])
+    cells = [number(mean) + _error(mean, error) for mean, error in zip(each["mean"], each.mean_error, strict=True)]
+    rows.append(["Mean annual loss", "", *cells, ""])
     return Listing(
         "Earthquakes a year that cost more",
         [
@@ -140,8 +147,31 @@ def _comparison(inputs: LossCurveInputs, curves: pd.DataFrame, means: pd.DataFra
     )
 
 
-def _with_error(value: float, error: float) -> str:
-    return number(value) + (f" ± {number(100 * error / value, 1)}%" if value > 0 and error > 0 else "")
+def _error(value: float, error: float) -> str:
+    return f" ± {number(100 * error / value, 1)}%" if value > 0 and error > 0 else ""
+
+
+def _inputs(inputs: LossCurveInputs) -> Iterator[Listing]:
+    rows: list[list[object]] = []
+    for chain in inputs.plans[REPAIR].chains:
+        source, law = chain.source, chain.source.magnitudes
+        sizes = f"{law.min:g} to {_given(law.max)}, b {_given(law.b)}" if law else _given(source.magnitude or 0.0)
+        shape = "area" if source.polygon else "line" if source.line else "point"
+        rows.append([source.name, shape, source.model, sizes, _given(source.depth), number(source.rate), chain.size])
+    header = ["Source", "Shape", "Model", "Magnitudes", "Depth (km)", "Earthquakes a year", "Random variables"]
+    yield Listing("Sources", header, rows, labels=5, note="A random variable is shown by its range, or its mean ± CoV.")
+    if districts := inputs.region.districts:
+        rows = [
+            [own.name, _given(own.vs30), number(polygon_area(own.polygon) / 1e6), number(value)]
+            for own, value in zip(districts, inputs.region.values, strict=False)
+        ]
+        yield Listing("Districts", ["District", "Vs30 (m/s)", "Area (km²)", f"Value ({inputs.unit})"], rows, labels=2)
+
+
+def _given(value: float | Variable) -> str:
+    if not isinstance(value, Variable):
+        return f"{value:g}"
+    return f"{value.mean:g} ± {percent(value.cov)}" if value.cov else f"{value.min:g}–{value.max:g}"
 
 
 def _capital(text: str) -> str:

@@ -15,6 +15,7 @@ from quakerisk.region.models.land import zone_areas, zone_loss
 from quakerisk.region.models.location import area_location, line_location
 from quakerisk.region.models.magnitudes import magnitude
 from quakerisk.region.models.parameters import Parameters, published_parameters, read_parameters
+from quakerisk.region.models.posteriors import zone_parameters
 from quakerisk.region.models.zones import ZONES, zone_damage
 
 __all__ = [
@@ -37,4 +38,5 @@ __all__ = [
     "zone_areas",
     "zone_damage",
     "zone_loss",
+    "zone_parameters",
 ]

@@ -13,7 +13,7 @@ import numpy as np
 
 from quakerisk.core.errors import InputError, listed, warn
 from quakerisk.region.chain import Chain
-from quakerisk.region.chain_inputs import Variable
+from quakerisk.region.chain_inputs import expected
 from quakerisk.region.chain_region import Buildings, Models, Region
 from quakerisk.region.loss_curves import Plan, carry_out, default_samples
 from quakerisk.region.loss_curves_result import PLAIN, LossCurves
@@ -63,29 +63,26 @@ def read_loss_curves(section: LossCurvesSection, portfolio: Portfolio | None, st
         if section.discount_rate is not None:
             chains = tuple(Chain(region, source, section.discount_rate, years) for source in section.sources)
             plans[DISCOUNTED] = replace(plan, chains=chains)
-    currency = portfolio.currency if portfolio and section.buildings else ""
-    return LossCurveInputs(section, region, plans, years, currency or _outer(study, "currency") or "currency")
-
-
-def _outer(study: "Study", key: str) -> Any:
-    return getattr(getattr(study, "region", None), key, None)
+    currency = (study.region and study.region.currency) or (portfolio and portfolio.currency) or "currency"
+    return LossCurveInputs(section, region, plans, years, currency)
 
 
 def _region(section: LossCurvesSection, portfolio: Portfolio | None, study: "Study") -> Region:
-    buildings, file = None, section.parameters or _outer(study, "parameters")
+    assert study.region
+    outer, buildings = study.region, None
     if section.buildings:
         if portfolio is None:
             raise InputError("there is no portfolio.", "Set portfolio under [region].", place="buildings")
-        buildings = Buildings.of(portfolio, seismic_zone=_outer(study, "seismic_zone"), contents=section.contents)
+        buildings = Buildings.of(portfolio, seismic_zone=outer.seismic_zone, contents=section.contents)
     return Region(
         section.districts,
         section.zone_costs,
         buildings,
         section.building_errors,
         section.building_cost_factor,
-        section.vs30 or _outer(study, "vs30"),
+        section.vs30 or outer.vs30,
         section.correlation,
-        read_parameters(file) if file else None,
+        read_parameters(file) if (file := section.parameters or outer.parameters) else None,
         Models(**{model: _function(name, model) for model, name in section.functions if name}),
     )
 
@@ -126,8 +123,7 @@ def _check_use(section: LossCurvesSection, region: Region, study: "Study") -> No
         warn(f"under [{_PLACE}], nothing in this study uses {listed(idle)}.")
     if section.buildings and section.districts:
         warn("the loss curves add the districts to the portfolio's buildings, so no building may be in both.")
-    rate = section.discount_rate
-    mean = (rate.mean or float(rate.at(np.zeros(())))) if isinstance(rate, Variable) else rate
+    mean = None if section.discount_rate is None else expected(section.discount_rate)
     if mean is not None and not math.isclose(mean, study.risk.discount_rate, abs_tol=1e-9):
         warn(
             f"the discounted loss curve uses a rate of {mean:g}, but the lifetime results use "
