@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 @dataclass(frozen=True)
 class Figure:
-    """A chart, as plotly's data and layout; a drawing in SVG; or the data of a replay."""
+    """A chart, as plotly's data and layout; a drawing in SVG; or the data of a replay or a map."""
 
     title: str
     caption: str
@@ -17,6 +17,7 @@ class Figure:
     drawing: Markup | None = None
     wide: bool = False
     replay: dict[str, Any] | None = None
+    map: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
