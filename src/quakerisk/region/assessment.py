@@ -120,6 +120,7 @@ def assess_portfolio(
         medians = np.exp((branch_weights(shaking)[:, None, None] * moments[:, :, 0]).sum(axis=0))[:, back]
     by_field, by_asset = sums.by_field.T, sums.by_asset[back].T
     loss = value[back] * by_asset[0]
+    error = math.nan if np.isnan(loss).any() else error
     return PortfolioLosses(
         weights, by_field[0], by_field[1], by_field[2:], loss, by_asset[2:], medians, error, catalogue
     )

@@ -14,7 +14,8 @@ from quakerisk.hazard.correlation import period_correlation
 from quakerisk.region.shaking import network_kernel as kernels
 from quakerisk.region.shaking.scatter import Scatter
 
-NEIGHBOURS = 16  # a multiple of 4
+# The coarse sites carry the correlation over long distances, and so have more neighbours. Both are multiples of 4.
+NEIGHBOURS, _FEWER, _COARSE, _FEWEST_COARSE = 32, 20, 8, 8192  # the third is all sites over the coarse ones
 _LEVELS, _FINEST = 21, 1e-4  # bits for each axis; km within which assets are at one site
 
 
@@ -43,34 +44,26 @@ def network_of(places: Floats, *, linked: bool) -> tuple[Network, Integers]:
     step = max(float(points.max()) / (2**_LEVELS - 1), _FINEST)
     cells = np.rint(points / step).astype(np.uint64)
     codes, first, turn = np.unique(_interleaved(cells), return_index=True, return_inverse=True)
-    points, order = cells[first] * step, _coarse_to_fine(codes)
-    ranks = np.empty(order.size, dtype=np.int32)
-    ranks[order] = np.arange(order.size)
-    neighbours = np.full((order.size, NEIGHBOURS * linked), -1, dtype=np.int32)
-    if linked:
-        kernels.fill_neighbours(_tree(points, ranks), np.empty(NEIGHBOURS), np.empty(128, dtype=np.int64), neighbours)
-    return Network(points[order], neighbours, ranks[order], order.astype(np.int32)), ranks[turn]
+    points, turns = cells[first] * step, np.arange(codes.size, dtype=np.int32)
+    if not linked:
+        return Network(points, np.empty((codes.size, 0), np.int32), turns, turns), turn
+    stack, ranks = np.empty(128, dtype=np.int64), np.full(codes.size, kernels.UNTAKEN, dtype=np.int32)
+    kernels.fill_rounds(_tree(points, ranks), np.full(codes.size, math.inf), stack, np.empty(1), np.empty(1, np.int32))
+    # In the order of the curve, a round's sites would depend on one another in chains that cross the whole region.
+    order = np.argsort(ranks + stream(0, "order of sites").random(codes.size), kind="stable")
+    ranks[order], neighbours = turns, np.full((codes.size, NEIGHBOURS), -1, dtype=np.int32)
+    coarse = max(codes.size // _COARSE, _FEWEST_COARSE)
+    kernels.fill_neighbours(_tree(points, ranks), coarse, _FEWER, stack, np.empty(NEIGHBOURS), neighbours)
+    return Network(points[order], neighbours, turns, turns[order]), ranks[turn]
 
 
 def _interleaved(cells: Bits) -> Bits:
-    """Morton's code, whose leading bits name the cubes that hold a cell."""
+    """Morton's code, in whose order cells follow a space-filling curve."""
     spaced = sum((np.arange(128, dtype=np.uint64) >> bit & 1) << 3 * bit for bit in range(7))
     codes = np.zeros(len(cells), dtype=np.uint64)
     for axis, shift in np.ndindex(3, _LEVELS // 7):
         codes |= np.take(spaced, (cells[:, axis] >> 7 * shift & 127).astype(np.intp)) << 21 * shift + axis
     return codes
-
-
-def _coarse_to_fine(codes: Bits) -> Integers:
-    """One site from each large cube, then one from each smaller cube that has none yet, and so on."""
-    lots = stream(0, "order of sites").permutation(codes.size)
-    level, holder, winners = np.zeros(codes.size, dtype=np.int64), np.argsort(lots), np.arange(codes.size)
-    for coarseness in range(1, _LEVELS + 1):
-        cubes = codes[winners] >> 3 * coarseness
-        starts = np.flatnonzero(np.append(True, cubes[1:] != cubes[:-1]))
-        winners = holder[np.minimum.reduceat(lots[winners], starts)]
-        level[winners] = coarseness
-    return np.argsort(lots - level * codes.size)
 
 
 def _tree(points: Floats, ranks: Integers) -> kernels.Tree:
@@ -85,7 +78,7 @@ def _tree(points: Floats, ranks: Integers) -> kernels.Tree:
         return nodes
 
     low, high = gathered(np.minimum, points, math.inf), gathered(np.maximum, points, -math.inf)
-    return kernels.Tree(points, ranks, low, high, gathered(np.minimum, ranks, ranks.size))
+    return kernels.Tree(points, ranks, low, high, gathered(np.minimum, ranks, kernels.UNTAKEN))
 
 
 @dataclass(frozen=True)

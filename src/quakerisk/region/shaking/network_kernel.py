@@ -11,8 +11,9 @@ from quakerisk.core.draws_kernel import bits, normal_quantile, uniform
 from quakerisk.core.kernel import inlined, kernel
 
 LEAF, BLOCK = 16, 64  # sites in a leaf of the tree; fields drawn together
+UNTAKEN, _WIDEST = 2**31 - 1, 16384.0  # a rank; km
 _NUGGET = 1e-9  # of variance, which keeps the equations of very close sites solvable
-_SLICES = 4096
+_SLICES, _OUTER = 4096, 32
 _DENSITIES = [0.0, *(NormalDist().pdf(NormalDist().inv_cdf(edge / _SLICES)) for edge in range(1, _SLICES)), 0.0]
 _MEANS = (-_SLICES * np.diff(_DENSITIES)).astype(np.float32)
 
@@ -61,30 +62,57 @@ def _insert(best: Floats, found: Integers, squared: float, rank: int) -> None:
 
 
 @kernel
-def fill_neighbours(tree: Tree, best: Floats, stack: Integers, neighbours: Integers) -> None:
-    """The ranks of each rank's nearest earlier sites, nearest first. A row keeps its −1 where there are too few."""
+def _search(tree: Tree, site: int, before: int, stack: Integers, best: Floats, found: Integers) -> None:
+    """The nearest sites of a rank below `before`, nearest first: their squared distances and their ranks."""
     leaves = tree.earliest.size // 2
+    best[:] = math.inf
+    top, leaf = 0, leaves + site // LEAF
+    while leaf >> top > 1:
+        top += 1
+    for up in range(top):
+        stack[top - 1 - up] = (leaf >> up) ^ 1
+    stack[top] = leaf
+    while top >= 0:
+        node, top = stack[top], top - 1
+        if tree.earliest[node] >= before or _gap(tree, node, site) >= best[-1]:
+            continue
+        if node < leaves:
+            nearer = 2 * node + (_gap(tree, 2 * node + 1, site) < _gap(tree, 2 * node, site))
+            stack[top + 1], stack[top + 2], top = nearer ^ 1, nearer, top + 2
+            continue
+        for other in range((node - leaves) * LEAF, min((node - leaves + 1) * LEAF, tree.ranks.size)):
+            squared = _squared(tree.points, site, other)
+            if (squared < best[-1]) & (tree.ranks[other] < before):
+                _insert(best, found, squared, tree.ranks[other])
+
+
+@kernel
+def fill_rounds(tree: Tree, gaps: Floats, stack: Integers, best: Floats, found: Integers) -> None:
+    """Give each site the round in which it is taken, as its rank. Ranks start at `UNTAKEN`, and `gaps` at infinity.
+
+    A round takes each site that is a given distance from all those taken, and that distance shrinks by √2.
+    """
+    squared, turn, left = _WIDEST**2, 0, tree.ranks.size
+    while left:
+        for site in range(tree.ranks.size):
+            if gaps[site] < squared:
+                continue
+            _search(tree, site, UNTAKEN, stack, best, found)
+            gaps[site] = best[0]
+            if best[0] >= squared:
+                tree.ranks[site], gaps[site], left = turn, -1.0, left - 1
+                node = tree.earliest.size // 2 + site // LEAF
+                while node and tree.earliest[node] == UNTAKEN:
+                    tree.earliest[node], node = turn, node // 2
+        squared, turn = squared / 2, turn + 1
+
+
+@kernel
+def fill_neighbours(tree: Tree, coarse: int, fewer: int, stack: Integers, best: Floats, neighbours: Integers) -> None:
+    """The ranks of each rank's nearest earlier sites; only `fewer` from the rank `coarse` on. The rest stay −1."""
     for site in range(tree.ranks.size):
         rank = tree.ranks[site]
-        found, node, top = neighbours[rank], leaves + site // LEAF, 0
-        best[:] = math.inf
-        while node > 1:
-            stack[top], node, top = node ^ 1, node // 2, top + 1
-        for k in range(top // 2):
-            stack[k], stack[top - 1 - k] = stack[top - 1 - k], stack[k]
-        stack[top] = leaves + site // LEAF
-        while top >= 0:
-            node, top = stack[top], top - 1
-            if tree.earliest[node] >= rank or _gap(tree, node, site) >= best[-1]:
-                continue
-            if node < leaves:
-                nearer = 2 * node + (_gap(tree, 2 * node + 1, site) < _gap(tree, 2 * node, site))
-                stack[top + 1], stack[top + 2], top = nearer ^ 1, nearer, top + 2
-                continue
-            for other in range((node - leaves) * LEAF, min((node - leaves + 1) * LEAF, tree.ranks.size)):
-                squared = _squared(tree.points, site, other)
-                if (squared < best[-1]) & (tree.ranks[other] < rank):
-                    _insert(best, found, squared, tree.ranks[other])
+        _search(tree, site, rank, stack, best[: best.size if rank < coarse else fewer], neighbours[rank])
 
 
 @kernel
@@ -142,18 +170,23 @@ def fill_conditionals(points: Floats, decays: Floats, overlap: float, room: Floa
             result.spread[field, site] = _regress(room[field], count, result.weights[field, site])
 
 
+@kernel
+def _within_slice(at: int, draw: float) -> np.float32:
+    low = normal_quantile((min(at, _SLICES - 1 - at) + draw) / _SLICES)
+    return np.float32(low if at < _OUTER else -low)
+
+
 @inlined
 def _fill_normal(key: np.uint64, first: int, scale: float, values: Floats) -> None:
-    """Four draws from each 64 bits. A draw is the mean of one of `_SLICES` equally likely slices, except in the two
-    outermost, where it is drawn in full."""
+    """Four draws from each 64 bits. A draw is the mean of one of `_SLICES` equally likely slices, except in the
+    `_OUTER` ones at each end, which are too wide for that."""
     for word in range(BLOCK // 4):
         random = bits(key, first // 4 + word)
         for part in range(4):
             at = (random >> np.uint64(16 * part)) & np.uint64(_SLICES - 1)
             value = _MEANS[at]
-            if at - np.uint64(1) >= np.uint64(_SLICES - 2):
-                tail = np.float32(normal_quantile(uniform(random, part) / _SLICES))
-                value = -tail if at else tail
+            if at - np.uint64(_OUTER) >= np.uint64(_SLICES - 2 * _OUTER):
+                value = _within_slice(np.int64(at), uniform(random, part))
             values[4 * word + part] = scale * value
 
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from quakerisk.core.arrays import Floats, Integers
-from quakerisk.core.errors import InputError
+from quakerisk.core.errors import InputError, listed
 from quakerisk.hazard.catalogue import Catalogue
 from quakerisk.hazard.sites import HARDEST, SOFTEST
 from quakerisk.region.portfolio import Portfolio
@@ -43,10 +43,11 @@ class Exposed:
             raise InputError(f"shaking is asked for at {len(periods)} periods.", "Use one or two.")
         places, speeds = places_of(portfolio), portfolio.assets["vs30"].to_numpy(dtype=float)
         if isinstance(shaking, Mapped):
-            if shaking.ln_median.shape != (len(periods), len(portfolio)):
-                cause = f"the mapped shaking has the shape {shaking.ln_median.shape}."
+            given = [part for part in (shaking.ln_median, shaking.dispersion) if part is not None]
+            if any(part.shape != (len(periods), len(portfolio)) for part in given):
+                cause = f"the mapped shaking has the shapes {listed(part.shape for part in given)}."
                 raise InputError(cause, f"Give {len(periods)} periods by {len(portfolio)} assets.")
-            own = [*shaking.ln_median, *(() if shaking.dispersion is None else shaking.dispersion)]
+            own = [row for part in given for row in part]
         else:
             speeds = np.where(np.isnan(speeds), np.nan if vs30 is None else vs30, speeds)
             if wrong := np.count_nonzero(~((speeds >= SOFTEST) & (speeds <= HARDEST))):
