@@ -109,14 +109,11 @@ def errors(folder):
         ("loss-uncertainty", 500_000),
         ("p58-office", 500_000),
         ("benchmark-office", 50_000),
-        ("santiago-office", 20_000),
     ):
         study = copy_example(name, folder / name)
         text = study.read_text().replace("target_error", "# ")
-        for section in ("[evacuation]", "[uncertainty]"):  # they change no repair
-            if section in text:
-                start = text.index(section)
-                text = text[:start] + text[text.index("\n[", start) :]
+        if (start := text.find("[uncertainty]")) >= 0:
+            text = text[:start] + text[text.index("\n[", start) :]
         study.write_text(text.split("[[upgrade]]")[0])
         results = quakerisk.run(study, overrides={"uncertainty.records": False, "damage.realizations": realizations})
         levels, annual = (

@@ -1,3 +1,5 @@
+import contextlib
+
 import numpy as np
 import pytest
 from builders import earthquake_study
@@ -149,7 +151,7 @@ def test_fractile_curves_give_the_band_of_their_dispersion(tmp_path, write):
 
 
 def test_a_logic_tree_gives_the_variance_over_its_paths(write):
-    write("cost.csv", "im,mean,cov\n0.05,0,0\n0.3,100,0.3\n1,900,0.3\n")
+    write("cost.csv", "im,mean,cov\n0.05,0,0\n0.2,100,0.3\n0.4,900,0.3\n")
     source = """kind = "point"
 name = "{0}"
 region = "{0}"
@@ -241,3 +243,53 @@ def test_impossible_uncertainty_is_refused(tmp_path, settings, message):
 def test_swapped_fractiles_are_refused(tmp_path, write):
     with pytest.raises(InputError, match="a higher fractile has a lower rate"):
         run(study(tmp_path), uncertainty__fractiles=fractiles(write, np.full(2, -0.5)))
+
+
+def test_a_fragility_from_few_runs_is_bootstrapped_as_by_fitting_again(tmp_path, write):
+    im, fell = np.array([0.5, 1, 1.5, 2]), np.array([0, 2, 6, 9])
+    write("counts.csv", "im,collapses,runs\n" + "".join(f"{a},{b},11\n" for a, b in zip(im, fell, strict=True)))
+    write("curve.csv", "im,annual_rate\n" + "".join(f"{own},{2e-4 * own**-2.5}\n" for own in (0.01, 10)))
+    text = 'format = 1\n[hazard]\ncurve = "curve.csv"\n[collapse_fragility]\ncounts = "counts.csv"\n[uncertainty]'
+    row = band(run(write("study.toml", text)), "collapse")
+    rates = []
+    for drawn in np.random.default_rng(0).binomial(11, fell / 11, (60, 4)):
+        with contextlib.suppress(InputError):  # a replicate whose runs do not overlap
+            rates.append(fit_collapse(im, drawn, 11).annual_rate(CURVE))
+    assert row["std"] == pytest.approx(np.std(rates), rel=0.35)
+    assert row.p10 < row.best_estimate < row.p90
+
+
+def test_response_and_a_collapse_capacity_on_a_demand_act_through_their_ratio(tmp_path):
+    results = run(
+        study(tmp_path),
+        building__replacement_cost=1e5,
+        damage__collapse={"median": 0.04, "dispersion": 0.3, "demand": "PID"},
+        uncertainty={"model": 0.25, "collapse": 0.35, "records": False, "method": "direct", "compare": False},
+    )
+    z, weights = np.polynomial.hermite_e.hermegauss(60)
+    margins = np.log([analyses(im)[:, :4].max(axis=1) / 0.04 for im in IM])
+    rates = [RATES @ stats.norm.cdf((margins + np.hypot(0.25, 0.35) * own) / 0.3).mean(axis=1) for own in z]
+    expected = np.average(rates, weights=weights), np.sqrt(np.cov(rates, aweights=weights, ddof=0))
+    assert band(results, "collapse")[["mean", "std"]].tolist() == pytest.approx(expected, rel=0.02)
+
+
+def test_direct_integration_keeps_the_chance_of_no_loss(tmp_path):
+    results = run(study(tmp_path), uncertainty={"method": "direct", "compare": False, "records": False})
+    damaged = RATES @ expected_costs({im: analyses(im) for im in IM}).mean(axis=1) / 1000
+    assert results["lifetime"].p_zero[0] == pytest.approx(np.exp(-50 * damaged))
+
+
+def test_repair_that_cannot_pass_the_buildings_worth_is_never_a_total_loss(tmp_path):
+    results = run(study(tmp_path), building__replacement_cost=1000, uncertainty={"method": "direct", "records": False})
+    assert results["annual"].set_index("outcome")["mean"]["irreparable"] == 0
+
+
+def test_a_source_that_nothing_feels_is_named_and_gets_no_share(tmp_path):
+    results = run(study(tmp_path), **COLLAPSES, uncertainty={"collapse": 0.5, "hazard": 0.3})
+    assert any("no outcome of this study can feel these sources" in own for own in results.warnings)
+    assert "collapse" not in set(results["epistemic_sources"].source)
+
+
+def test_tables_of_unequal_length_are_not_silently_taken_as_other_records(tmp_path):
+    tables = {float(im): analyses(im)[: 19 if im == 0.4 else 20] for im in IM}
+    assert any("have 20, 19 rows" in own for own in run(study(tmp_path, tables)).warnings)

@@ -9,6 +9,7 @@ import quakerisk
 CASES = [
     *("stick-records", "benchmark-lifetime", "corridor-walk", "stair-walk", "office-drill", "ceiling-falls"),
     *("door-narrow", "door-standard", "door-wide", "p58-office", "hazard-subduction", "hazard-crustal"),
+    "berkeley-scenario",
 ]
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from quakerisk.report.answer import Statement
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import BLUE, ORANGE, axis, bars, chart
+from quakerisk.report.statement import Statement
 from quakerisk.report.wording import amount, number
 from quakerisk.study.results import table_text
 from quakerisk.tables.files import write_new_files

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,8 @@ from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError
 from quakerisk.hazard import HazardCurve
 
-_WIDEST = 5.0  # dispersion
+_NARROWEST, _WIDEST = 0.05, 5.0  # dispersions; the first bounds a replicate whose runs do not overlap
+_NEWTON_STEPS = 25
 _RAYS, _POINTS = 360, 4000
 _STEP = 1e-3  # for a derivative
 
@@ -58,26 +60,35 @@ class CollapseFragility:
         return np.asarray(ndtr((np.log(im)[..., None] - self._edge[0]) / self._edge[1]))
 
 
-def refitted(fit: CollapseFragility, runs: Floats, excess: Floats, im: Floats) -> Floats:
-    """By replicate, the chance of collapse at `im` after one Newton step from the fit.
+def refitted(fit: CollapseFragility, runs: Floats, counts: Floats, im: Floats) -> Floats:
+    """By replicate, the chance of collapse at `im` when it is fitted again, by damped Newton steps from the `fit`.
 
-    `runs` has the rows stood, fell and counts of `fit_capacities`, and `excess` what each replicate adds to the counts.
+    `runs` has the rows stood and fell of `fit_capacities`, and `counts` a row for each replicate.
     """
+    ends, which = np.unique(runs, axis=1, return_inverse=True)
+    weights = counts @ np.eye(ends.shape[1])[which.ravel()]
     with np.errstate(divide="ignore"):
-        low, high = (np.log(ends / fit.median) / fit.dispersion for ends in runs[:2])
+        low, high = np.log(ends / fit.median) / fit.dispersion
+    slopes = fit.dispersion / _WIDEST, max(fit.dispersion / _NARROWEST, 1.0)
 
-    def slopes(function: Callable[[Floats], Floats], at: Floats) -> Floats:
-        return np.array([function(at + step) - function(at - step) for step in _STEP * np.eye(2)]) / (2 * _STEP)
+    def likelihood(lines: Floats) -> Floats:
+        return np.asarray((_log_likelihoods(lines, low, high) * weights).sum(axis=-1))
 
-    def scores(at: Floats) -> Floats:
-        return slopes(lambda line: _log_likelihoods(line, low, high), at)
+    def derivative(function: Callable[[Floats], Floats], at: Floats) -> Floats:
+        steps = _STEP * np.eye(2)[..., None]
+        return np.array([function(at + step) - function(at - step) for step in steps]) / (2 * _STEP)
 
-    best = np.array([0.0, 1.0])
-    steps = np.linalg.solve(-slopes(lambda line: scores(line) @ runs[2], best), scores(best) @ excess.T)
-    intercept, slope = best[:, None] + steps
-    return np.asarray(
-        ndtr(intercept[:, None] + np.maximum(slope, 0)[:, None] * np.log(im / fit.median) / fit.dispersion)
-    )
+    lines, damping = np.tile([[0.0], [1.0]], len(counts)), np.full(len(counts), 1e-3)
+    for _ in range(_NEWTON_STEPS):
+        score, information = derivative(likelihood, lines), -derivative(partial(derivative, likelihood), lines).T
+        step = np.linalg.solve(information + damping[:, None, None] * np.eye(2), score.T[..., None])[..., 0].T
+        if np.abs(step).max() < _STEP:
+            break
+        tried = lines + step / np.maximum(np.abs(step).max(axis=0), 1.0)
+        tried[1] = np.clip(tried[1], *slopes)
+        better = likelihood(tried) > likelihood(lines)
+        lines, damping = np.where(better, tried, lines), np.maximum(damping * np.where(better, 0.2, 20), 1e-4)
+    return np.asarray(ndtr(lines[0][:, None] + lines[1][:, None] * np.log(im / fit.median) / fit.dispersion))
 
 
 def _log_likelihoods(lines: Floats, low: Floats, high: Floats) -> Floats:

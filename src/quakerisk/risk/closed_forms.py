@@ -8,6 +8,8 @@ import numpy as np
 
 from quakerisk.core.arrays import Floats
 
+_LARGEST = 500.0  # an exponent
+
 
 @dataclass(frozen=True)
 class PowerLaw:
@@ -39,5 +41,6 @@ def exceedance_rate(
 ) -> tuple[float, float]:
     """The mean annual rate of exceeding `value` (Eq. 44) and its dispersion (Eq. 45). `loss` is the median."""
     slope = -hazard.exponent / loss.exponent
-    at_median = hazard.coefficient * (value / loss.coefficient) ** -slope
-    return at_median * math.exp(slope**2 * (aleatory**2 + epistemic**2) / 2), math.hypot(of_hazard, slope * epistemic)
+    exponent = slope**2 * (aleatory**2 + epistemic**2) / 2 - slope * math.log(value / loss.coefficient)
+    rate = hazard.coefficient * math.exp(exponent) if exponent < _LARGEST else math.inf
+    return rate, math.hypot(of_hazard, slope * epistemic)

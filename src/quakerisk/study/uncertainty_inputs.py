@@ -74,7 +74,9 @@ def too_few_records(counts: Mapping[float, int]) -> str:
 
 def check_records(counts: Mapping[float, int]) -> None:
     if cause := too_few_records(counts):
-        raise InputError(f"{cause}.", "Add records, or set records = false.", place="uncertainty.records")
+        raise InputError(
+            f"{cause}.", "Scale more records to each level, or set records = false.", place="uncertainty.records"
+        )
 
 
 def read_fractiles(

@@ -39,4 +39,6 @@ def assumptions(model: LossModel, moments: Moments, *, first_order: bool) -> Ite
         yield "Members collapse independently of each other, given the demands."
     if strongest > _STRONGEST:
         yield f"A correlation above {_STRONGEST:g} is not summed in full, so the deviation may be up to 4% low."
-    yield "Percentiles and rates of exceedance take repair, and replacement, as lognormal."
+    if strongest:
+        yield "The chance of no damage at all takes components as independent, and is therefore too low."
+    yield "Percentiles and rates of exceedance take repair, if there is any, and replacement as lognormal."

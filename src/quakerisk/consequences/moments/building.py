@@ -20,7 +20,7 @@ _SHARES = np.linspace(0, 1, 65) ** 2  # of a storey's walls
 class BuildingMoments:
     """`mean` and `variance` are by consequence and node, given that no member collapses, which has the chance `stands`.
 
-    `logs` hold the logarithm of each demand at every node.
+    `damaged` is the chance that anything needs repair. `logs` hold the logarithm of each demand at every node.
     """
 
     def __init__(self, model: LossModel, logs: Mapping[Demand, Floats]) -> None:
@@ -28,6 +28,7 @@ class BuildingMoments:
         self._components = [ComponentMoments(model, component) for component in model.repair.inventory.components]
         shape = len(model.repair.outcomes), len(next(iter(logs.values())))
         self.mean, self.variance, standing = np.zeros(shape), np.zeros(shape), np.zeros(shape[1])
+        intact = np.zeros(shape[1])
         self._bulk: dict[str, Floats] = {}
         between = model.repair.correlation.between_classes
         terms = series_terms(between)
@@ -39,13 +40,14 @@ class BuildingMoments:
                 series += own.series
                 self.variance += own.own_variance
                 standing += own.standing
+                intact += own.intact
                 self._bulk[member.component.id] = own.bulk
             common = series[:, : terms[0], : terms[1]]
             whole += common
             self.variance += _covariance(series, kind.within) - _covariance(common, between)
         self.mean += whole[:, 0, 0]
         self.variance = np.maximum(self.variance + _covariance(whole, between), 0.0)
-        self.stands = np.exp(standing)
+        self.stands, self.damaged = np.exp(standing), -np.expm1(intact)
         self._paint = self._add_repainting(model.repainting) if model.repainting else {}
 
     def _add_repainting(self, settings: Repainting) -> dict[int, Floats]:

@@ -39,6 +39,7 @@ class AtNodes:
     series: Floats  # by consequence and the two orders of the coefficient; the first is the mean
     own_variance: Floats  # by consequence: what the series leave out
     standing: Floats  # the logarithm of the chance that no member collapses
+    intact: Floats  # and that nothing is damaged, with blocks taken as independent
     bulk: Floats  # by state, the quantity on which prices are interpolated
 
 
@@ -113,11 +114,12 @@ class ComponentMoments:
             (both[:, diagonal, diagonal], self._pairs),
             (chances, self._alone),
             (np.log(stands), self._blocks),
+            (np.log1p(-np.minimum(chances.sum(axis=1), 1 - 1e-15)), self._blocks),
         )
         curves = [curve.reshape(len(chances), -1) for curve, _ in parts]
         widths = [curve.shape[1] for curve in curves]
         sums = table.over_groups(np.hstack(curves), np.repeat([weight for _, weight in parts], widths, axis=0).T)
-        damaged, excess, pairs, alone, standing = np.split(sums, np.cumsum(widths[:-1]))
+        damaged, excess, pairs, alone, standing, intact = np.split(sums, np.cumsum(widths[:-1]))
         damaged, excess = damaged.reshape(self._terms, states, -1), excess.reshape(states, states, -1)
 
         # A damaged unit is on average one of E[N²] / E[N], which is the quantity that sets its discount.
@@ -129,7 +131,7 @@ class ComponentMoments:
         variance = np.einsum("csn,ctn,cst,stn->cn", medians, medians, shared, excess)
         variance += (medians**2 * (apart[..., None] * pairs + self._price_square[..., None] * alone)).sum(axis=1)
         total = np.einsum("cmsn,ksn->ckmn", price[..., None] * medians[:, None], damaged)
-        return AtNodes(total, variance, standing[0], bulk.astype(np.float32))
+        return AtNodes(total, variance, standing[0], intact[0], bulk.astype(np.float32))
 
     def damaged(self, table: DemandTable, groups: Integers) -> tuple[Floats, Floats]:
         """The mean and variance of these groups' damaged quantity, with their blocks taken as independent."""

@@ -26,6 +26,7 @@ class Moments:
     chances: Floats  # by state
     moments: Floats  # E[outcome; state] and E[outcome²; state], by consequence and state
     too_dear: Floats  # the chance that repair costs too much
+    damaged: Floats  # the chance that it is carried out, and is not zero
     curvature: Floats  # by consequence: roughly, the mean that first order leaves out
     by_part: Floats
     by_location: Floats
@@ -51,9 +52,17 @@ def _fates(model: LossModel, stripe: Stripe, demands: Demands) -> tuple[Floats, 
     return model.collapse_chance(stripe, demands), leans
 
 
+def _shares(
+    building: BuildingMoments, nodes: slice | Integers, variance: Floats, falls: Floats, leans: Floats
+) -> Shares:
+    collapses = 1 - (1 - falls) * building.stands[nodes]
+    return share_out(building.model, building.mean[:, nodes], variance, building.damaged[nodes], collapses, leans)
+
+
 def _summed(shares: Shares, weights: Floats, levels: Integers) -> list[Floats]:
     by_level = weights * (levels == np.arange(levels.max() + 1)[:, None])
-    return [np.tensordot(by_level, own, (1, -1)) for own in (shares.chances, shares.moments, shares.too_dear)]
+    parts = shares.chances, shares.moments, shares.too_dear, shares.damaged
+    return [np.tensordot(by_level, own, (1, -1)) for own in parts]
 
 
 def integrate(model: LossModel, stripes: Sequence[Stripe]) -> Moments:
@@ -63,10 +72,9 @@ def integrate(model: LossModel, stripes: Sequence[Stripe]) -> Moments:
         demands, weights = nodes_of(stripe, _DIRECT_POWER)
         building, levels = _building(model, _logs(model, demands)), np.zeros(weights.size, dtype=np.int64)
         collapses, leans = _fates(model, stripe, demands)
-        shares = share_out(model, building.mean, building.variance, 1 - (1 - collapses) * building.stands, leans)
+        shares = _shares(building, slice(None), building.variance, collapses, leans)
         parts = building.parts(np.arange(weights.size), weights * shares.repaired, weights, levels)
-        chances, moments, too_dear = _summed(shares, weights, levels)
-        results.append(Moments(chances, moments, too_dear, np.zeros((1, len(building.mean))), *parts))
+        results.append(Moments(*_summed(shares, weights, levels), *[np.zeros((1, len(building.mean))), *parts]))
     return Moments.joined(results)
 
 
@@ -84,16 +92,19 @@ def first_order(model: LossModel, stripes: Sequence[Stripe]) -> Moments:
         stencils.append(_stencil(_logs(model, demands), weights))
     building = _building(model, np.hstack(stencils))
     centres = np.cumsum([0, *(stencil.shape[1] for stencil in stencils)])[:-1]
-    mean, variance, curvature = building.mean[:, centres], building.variance[:, centres], []
+    variance = building.variance[:, centres]
     for level, own in enumerate(np.split(building.mean, centres[1:], axis=1)):
         variance[:, level] += (((own[:, 3::2] - own[:, 4::2]) / (2 * _STEP)) ** 2).sum(axis=1)
-        curvature.append((own[:, 1] + own[:, 2] - 2 * own[:, 0]) / 6)
     collapses, leans = np.array(fates).T
-    shares = share_out(model, mean, variance, 1 - (1 - collapses) * building.stands[centres], leans)
+    shares = _shares(building, centres, variance, collapses, leans)
+    middle, high, low = (
+        _shares(building, centres + step, building.variance[:, centres + step], collapses, leans).moments[0]
+        for step in range(3)
+    )
+    curvature = ((4 * middle + high + low) / 6 - shares.moments[0]).sum(axis=1).T
     weights, levels = np.ones(centres.size), np.arange(centres.size)
-    chances, moments, too_dear = _summed(shares, weights, levels)
     parts = building.parts(centres, shares.repaired, weights, levels)
-    return Moments(chances, moments, too_dear, np.array(curvature) * shares.repaired[:, None], *parts)
+    return Moments(*_summed(shares, weights, levels), *[curvature, *parts])
 
 
 def _stencil(logs: Floats, weights: Floats) -> Floats:

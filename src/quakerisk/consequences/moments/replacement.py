@@ -1,5 +1,6 @@
 """Repair or replacement: Eqs. 17 and 18 of Baker and Cornell 2008, with the irreparable building as a third state."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,9 +22,12 @@ class Shares:
     moments: Floats  # E[outcome; state] and E[outcome²; state], by consequence and state
     repaired: Floats  # the share of the mean repair that is carried out
     too_dear: Floats  # the chance that repair costs too much
+    damaged: Floats  # the chance that it is carried out, and is not zero
 
 
-def share_out(model: LossModel, mean: Floats, variance: Floats, collapses: Floats, leans: Floats) -> Shares:
+def share_out(
+    model: LossModel, mean: Floats, variance: Floats, damaged: Floats, collapses: Floats, leans: Floats
+) -> Shares:
     """`mean` and `variance` are those of repair, by consequence and node. A building that stands `leans` too far."""
     kept, dear = _below_total_loss(model, mean, variance)
     upright = (1 - collapses) * (1 - leans)
@@ -37,7 +41,8 @@ def share_out(model: LossModel, mean: Floats, variance: Floats, collapses: Float
             moments[:, index, 1] = (1 - collapses) * leans * anew + upright * too_dear
             moments[:, index, 2] = collapses * anew
     chances = np.array([upright * kept[0], (1 - collapses) * (1 - (1 - leans) * kept[0]), collapses])
-    return Shares(chances, moments, upright * kept[1], upright * (1 - kept[0]))
+    too_dear = upright * (1 - kept[0])
+    return Shares(chances, moments, upright * kept[1], too_dear, np.maximum(upright * damaged - too_dear, 0.0))
 
 
 def _below_total_loss(model: LossModel, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
@@ -51,7 +56,7 @@ def _below_total_loss(model: LossModel, mean: Floats, variance: Floats) -> tuple
     z, weights = normal_rule(_POINTS if amount.dispersion else 1)
     cost = np.maximum(mean[0], 1e-100)
     scale = np.maximum(variance[0] / cost, 1e-9 * cost)
-    reach = cost + _OUT_OF_REACH * (scale + np.sqrt(scale * cost))
+    reach = np.minimum(cost + _OUT_OF_REACH * (scale + np.sqrt(scale * cost)), _dearest(model))
     for anew, weight in zip(amount.median * scatter_at(z, amount.family, amount.dispersion), weights, strict=True):
         near = np.flatnonzero(reach > model.total_loss * anew)
         shapes = cost[near] / scale[near] + np.arange(3)[:, None]
@@ -59,3 +64,14 @@ def _below_total_loss(model: LossModel, mean: Floats, variance: Floats) -> tuple
         kept[:, near] -= above
         dear[:, near] += np.array([[anew], [anew**2]]) * above[0]
     return np.maximum(kept, 0.0), dear
+
+
+def _dearest(model: LossModel) -> float:
+    """A cost that repair cannot pass. There is one only if no price or quantity scatters."""
+    repair, total = model.repair, 0.0
+    for component in (own for own in repair.inventory.components if "Cost" in repair.prices[own.id]):
+        rates = repair.rates(component.id, "Cost")
+        if model.repainting or rates.dispersion.any() or any(group.scatter[1] for group in component.groups):
+            return math.inf
+        total += float(rates.medians.max() * component.blocks[0].sum())
+    return total * (1 - 1e-12)

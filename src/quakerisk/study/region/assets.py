@@ -18,8 +18,8 @@ GEOJSON = "assets.geojson"
 def add_unassessed(inputs: RegionInputs, findings: Findings) -> None:
     if inputs.portfolio is not None and inputs.reasons:
         rows = inputs.portfolio.assets.iloc[list(inputs.reasons)]
-        more = {"buildings": rows["number"].fillna(1.0), "reason": list(inputs.reasons.values())}
-        findings.add("unassessed", rows.assign(unit=inputs.portfolio.currency, **more))
+        rows = rows.assign(buildings=rows["number"].fillna(1.0), reason=list(inputs.reasons.values()))
+        findings.add("unassessed", rows.assign(unit=inputs.portfolio.currency))
 
 
 def add_assets(
@@ -74,5 +74,5 @@ def _add_sums(
             findings.add(
                 "portfolio_losses", sums.assign(outcome=outcome.name, unit=outcome.unit + period, mean_error=error)
             )
-        for state in states:
+        for state in map(str, states):
             findings.add("portfolio_damage", sums.assign(state=state, unit=f"buildings{period}", mean=sums[state]))

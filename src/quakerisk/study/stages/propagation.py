@@ -17,6 +17,7 @@ from quakerisk.study.stages.sampling import Sampling
 from quakerisk.study.uncertainty_schema import Method
 
 _STATES = {"collapse": COLLAPSED, "irreparable": IRREPARABLE}
+_NEGLIGIBLE = 1e-14  # a chance
 _NEVER = 1e-6  # a chance of replacement that needs no value
 
 
@@ -55,9 +56,8 @@ class Assessment:
         chances = np.clip(self.moments.chances, 0, 1)
         if name in _STATES:
             return [Distribution.of([0, 1], [1 - chance, chance]) for chance in chances[:, _STATES[name]]]
-        return [
-            _mixture(*level) for level in zip(chances, self.moments.moments[:, :, self._consequence(name)], strict=True)
-        ]
+        moments = self.moments.moments[:, :, self._consequence(name)]
+        return [_mixture(*level) for level in zip(chances, self.moments.damaged, moments, strict=True)]
 
     def sums(self, name: str) -> Sequence[Losses]:
         """By level, those that hold this outcome's parts. Moments stand in as a single realization."""
@@ -73,15 +73,19 @@ class Assessment:
         return result
 
 
-def _mixture(chances: Floats, moments: Floats) -> Distribution:
-    """Of a lognormal for each state, which has that state's mean and variance."""
+def _mixture(chances: Floats, damaged: float, moments: Floats) -> Distribution:
+    """Of no damage, and a lognormal for each state, which has that state's mean and variance."""
+    first, second = moments[:, REPAIRED]
+    least = first**2 / second if second > 0 else 0.0  # the least chance that has these moments
+    chances, repaired = chances.copy(), chances[REPAIRED]
+    chances[REPAIRED] = min(max(damaged, least), repaired)
     parts = [
         Distribution.lognormal(first / chance, math.sqrt(max(second * chance / first**2 - 1, 0.0)))
-        if first > 1e-100 and chance > 0
+        if first > 1e-100 and chance > _NEGLIGIBLE
         else Distribution.of([0.0])
         for chance, (first, second) in zip(chances, moments.T, strict=True)
     ]
-    return Distribution.mixture(parts, chances)
+    return Distribution.mixture([*parts, Distribution.of([0.0])], [*chances, repaired - chances[REPAIRED]])
 
 
 @dataclass(frozen=True, eq=False)

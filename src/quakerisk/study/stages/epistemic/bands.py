@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from quakerisk.study.findings import QUANTILES, Findings
 from quakerisk.study.stages.epistemic.sources import HAZARD, RECORDS, Factor, Source
 
 _SPAN, _STEP = 1e-3, 0.1  # the lowest value over the highest, and the logarithm's step
+_SKEWED = 1.2  # a dispersion
+_UNFELT = 1e-6  # a standard deviation over the mean
 _HEADROOM = 2.0  # above the highest value, for what uncertain medians add
 
 
@@ -58,8 +61,22 @@ class UncertainOutcome:
         band = Band.of(self.profile, self.scatter(names, records), self.rates, hazard)
         return band.times_factor(self.values, self.factor.median, self.factor.dispersion * (self.factor.name in names))
 
-    def add_tables(self, findings: Findings) -> float:
-        """Return the standard deviation of the annual mean."""
+    @cached_property
+    def variances(self) -> dict[str, float]:
+        """Of the annual mean, when each source acts alone."""
+        shares = {name: share for own in self.sources for name, share in own.shares(self.rates).items()}
+        return {name: float(self.band([name]).variance[0]) * shares.get(name, 1.0) for name in self.names}
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether other records could give so different a result that a lognormal band means little."""
+        return RECORDS in self.names and bool(self.band([RECORDS]).dispersion[0] > _SKEWED)
+
+    def feels(self, name: str) -> bool:
+        return self.variances.get(name, 0.0) > (_UNFELT * float(self.rates @ self.profile[:, 0])) ** 2
+
+    def add_tables(self, idle: Collection[str], findings: Findings) -> float:
+        """Return the standard deviation of the annual mean. The `idle` sources get no share."""
         outcome, band, best = self.vulnerability.outcome, self.band(self.names), self.rates @ self.profile
         label, quantiles = (outcome.name, outcome.unit), [band.quantile(probability) for probability in QUANTILES]
         shown = 1 + np.flatnonzero((self.values >= self._shown[0]) & (self.values <= self._shown[1]))
@@ -69,8 +86,7 @@ class UncertainOutcome:
             twice = self.band(self.names, records=2.0).std[0] if RECORDS in self.names else math.nan
             spread = band.mean[0], band.std[0], *(own[0] for own in quantiles)
             findings.add("epistemic", [(*label, best[0], *spread, twice, self.error)])
-            shares = {name: share for own in self.sources for name, share in own.shares(self.rates).items()}
-            alone = {name: float(self.band([name]).variance[0]) * shares.get(name, 1.0) for name in self.names}
+            alone = {name: own for name, own in self.variances.items() if name not in idle}
             total, ranked = sum(alone.values()) or math.inf, sorted(alone.items(), key=lambda pair: -pair[1])
             findings.add("epistemic_sources", ((*label, name, math.sqrt(own), own / total) for name, own in ranked))
         return float(band.std[0])

@@ -15,12 +15,18 @@ from quakerisk.study.stages.epistemic.sources import HAZARD
 
 _RETURN_PERIODS = (100, 500, 2500)  # years, of the losses that are compared
 _SLICES = 400
+_ABSURD = 1e6  # a ratio of two rates, beyond which the closed form is left empty
 _STRAY, _STRAY_DISPERSION = 1.25, 0.1  # a ratio of two rates, and a difference of their dispersions
 
 
 def _slices(curve: HazardCurve, low: float, high: float) -> tuple[Floats, Floats]:
     edges = np.geomspace(low, high, _SLICES + 1)
-    return np.sqrt(edges[1:] * edges[:-1]), np.maximum(-np.diff(curve.rate(edges)), 1e-300)
+    return np.sqrt(edges[1:] * edges[:-1]), np.maximum(-np.diff(curve.rate(edges)), 0.0)
+
+
+def _spread(weights: Floats) -> bool:
+    """Whether a line can be fitted with them."""
+    return bool(np.count_nonzero(weights > 1e-9 * weights.max()) >= 2)
 
 
 def _agree(closed: tuple[float, float], numerical: tuple[float, float]) -> bool:
@@ -35,7 +41,7 @@ def add_collapse(
     im, rates = _slices(curve, curve.im[0], curve.im[-1])
     weights = rates * LimitState(fragility.median, math.hypot(fragility.dispersion, epistemic)).probability(im)
     band = own.band(["collapse", HAZARD])
-    if np.count_nonzero(weights) < 2 or not band.mean[0]:
+    if not (_spread(weights) and band.mean[0]):
         return
     hazard, of_hazard = PowerLaw.fit(im, curve.rate(im), weights), own.band([HAZARD]).dispersion[0]
     spread = {"aleatory": fragility.dispersion, "epistemic": epistemic}
@@ -69,7 +75,7 @@ def add_exceedance(own: UncertainOutcome, curve: HazardCurve, findings: Findings
     reached = {int(np.count_nonzero(band.mean[1:] >= 1 / years)) for years in _RETURN_PERIODS}
     for column in sorted(reached - {0, own.values.size}):
         weights = rates * np.interp(im, levels, (own.profile + scatter.shift)[kept, column].clip(0))
-        if np.count_nonzero(weights) < 2 or (loss := PowerLaw.fit(im, np.exp(medians), weights)).exponent < 0.1:
+        if not _spread(weights) or (loss := PowerLaw.fit(im, np.exp(medians), weights)).exponent < 0.1:
             continue
         hazard, value = PowerLaw.fit(im, curve.rate(im), weights), float(own.values[column - 1])
         within, between = (math.sqrt(np.average(each, weights=weights)) for each in squares)
@@ -78,6 +84,8 @@ def add_exceedance(own: UncertainOutcome, curve: HazardCurve, findings: Findings
         numerical, outcome = (band.mean[column], band.dispersion[column]), vulnerability.outcome
         laws = hazard.coefficient, -hazard.exponent, loss.coefficient, loss.exponent, *spread.values()
         agrees = _agree(closed, numerical)
+        if closed[0] > _ABSURD * numerical[0]:
+            closed = math.nan, math.nan
         findings.add("closed_forms", [(outcome.name, outcome.unit, value, *laws, *closed, *numerical, agrees)])
         strays += [f"{value:,.10g} {outcome.unit}"] * (not agrees)
     if strays:

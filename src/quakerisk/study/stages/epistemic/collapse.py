@@ -18,7 +18,7 @@ from quakerisk.study.stages.epistemic.sources import POINTS
 
 @dataclass(frozen=True, eq=False)
 class FittedRuns:
-    """A fragility with the `runs` of `refitted`. Runs that no `records` name were only counted, and are independent."""
+    """A fragility with the rows stood, fell and counts of its `runs`. Those that no `records` name are independent."""
 
     fit: CollapseFragility
     runs: Floats
@@ -32,12 +32,12 @@ class FittedRuns:
     def changes(self, bootstrap: Bootstrap, im: Floats) -> Floats:
         """In the chance of collapse, by level and replicate."""
         if self.records:
-            excess = bootstrap.excess(self.records)
+            drawn = bootstrap.counts[:, [bootstrap.names[name] for name in self.records]]
         else:
             counts = self.runs[2]
-            drawn = stream(self.seed, "counts").multinomial(round(counts.sum()), counts / counts.sum(), REPLICATES)
-            excess = drawn - counts
-        return np.asarray((refitted(self.fit, self.runs, excess, im) - self.fit.probability(im)).T)
+            random = stream(self.seed, "counts")
+            drawn = random.multinomial(round(counts.sum()), counts / counts.sum(), REPLICATES).astype(float)
+        return np.asarray((refitted(self.fit, self.runs[:2], drawn, im) - self.fit.probability(im)).T)
 
 
 def capacity_scatter(

@@ -1,11 +1,13 @@
 """What uncertain medians, and other records, do to a building's losses. Every repetition has the same draws."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
+from scipy.linalg import null_space, orth
 
 from quakerisk.consequences.loss_model import LossModel, Stripe
 from quakerisk.consequences.losses import BATCH, resampling_order
@@ -21,6 +23,7 @@ from quakerisk.study.stages.propagation import Assessment, Propagation
 from quakerisk.study.uncertainty_schema import UncertaintySection
 
 Profiles = dict[str, Floats]  # by outcome
+_MEDIANS = ("model", "fragility", "collapse")
 _POINTS = 5  # over a median, at each of which the losses are found again
 _FEWEST, _MOST = 4 * REPLICATES, 40 * REPLICATES  # realizations at a level, for the bootstrap of a fit
 
@@ -51,52 +54,55 @@ class LossSources:
         return self._profiles(self._assessed, self._im.size)
 
     def of_medians(self, section: UncertaintySection) -> Iterator[tuple[str, Source]]:
-        if section.model or section.fragility:
-            yield from self._of_response(section.model, section.fragility)
         fragility = self._model.collapse
-        if section.collapse and fragility and self._model.collapse_demand:
-
-            def weaker(z: float) -> tuple[LossModel, Sequence[Stripe]]:
-                moved = replace(fragility, median=fragility.median * math.exp(-section.collapse * z))
-                return replace(self._model, collapse=moved), self._stripes
-
-            for name, (scatter, _) in self._along("Collapse capacity", weaker, _POINTS).items():
-                yield name, Source.named("collapse", scatter)
-        elif section.collapse:
+        on_demand = bool(fragility and self._model.collapse_demand)
+        if section.model or section.fragility or (section.collapse and on_demand):
+            yield from self._of_response(np.array([section.model, section.fragility, section.collapse * on_demand]))
+        if section.collapse and not on_demand:
+            # With a fragility, a level at which nothing stood collapses whatever the capacity.
+            moves = np.array([[bool(len(own.analyses)) or not fragility] for own in self._stripes])
             for name, gap in self._gaps.items():
-                scatter = capacity_scatter(fragility, self._im, self._chances, section.collapse, gap)
+                scatter = capacity_scatter(fragility, self._im, self._chances, section.collapse, gap * moves)
                 yield name, Source.named("collapse", scatter)
 
-    def _along(
-        self, stage: str, variant: Callable[[float], tuple[LossModel, Sequence[Stripe]]], points: int
-    ) -> dict[str, tuple[Scatter, Floats]]:
-        """Over a standard normal variable: each outcome's scatter, and the slope of its mean."""
-        nodes, weights = normal_rule(points)
+    def _of_response(self, dispersions: Floats) -> Iterator[tuple[str, Source]]:
+        """Of the medians of response, of the components' capacities, and of a collapse capacity that meets a demand.
+
+        What fails feels only the ratio of response to capacity, so these are not independent in their effect. They are
+        turned into variables that change those ratios, and one that does not.
+        """
+        of_components, of_collapse = np.array([[1, -1, 0], [1, 0, -1]]) * dispersions
+        spanning = [own for own in (of_components, of_collapse * bool(dispersions[2])) if own.any()]
+        ratios = orth(np.array(spanning[:1]).T).T
+        ratios = np.vstack([ratios, null_space(np.vstack([ratios, null_space(np.array(spanning)).T])).T])
+        rest = null_space(np.vstack([ratios, np.eye(3)[dispersions == 0]])).T
+        groups = [(ratios, _POINTS)] if dispersions[0] else [(own[None], _POINTS) for own in ratios]
+        groups += [(own[None], 3) for own in rest]
+        parts = [self._over(number, dispersions, *group) for number, group in enumerate(groups, 1)]
+        for name, best in self._best.items():
+            slopes = sum(part[name][1] for part in parts) + np.zeros((3, 1))
+            named = {source: own for source, own, given in zip(_MEDIANS, slopes, dispersions, strict=True) if given}
+            yield name, Source(Scatter.joined([part[name][0] for part in parts], best), named)
+
+    def _over(self, part: int, dispersions: Floats, axes: Floats, points: int) -> dict[str, tuple[Scatter, Floats]]:
+        """On a grid along these axes of standard space: each outcome's scatter, and the slopes of its mean."""
+        z, each = normal_rule(points)
+        grid = np.array(list(product(range(points), repeat=len(axes))))
+        nodes, weights = z[grid] @ axes, each[grid].prod(axis=1)
         runs = [
-            self._again(f"{stage}, z = {z:+.1f}", *variant(z)) if abs(z) > 1e-9 else self._best for z in nodes.tolist()
+            self._again(f"Other medians {part}.{number}", *self._moved(*np.exp(dispersions * node).tolist()))
+            if np.abs(node).max() > 1e-9
+            else self._best
+            for number, node in enumerate(nodes, 1)
         ]
         changes = {name: np.array([run[name] - best for run in runs]) for name, best in self._best.items()}
-        return {name: (Scatter.of(own, weights), (weights * nodes) @ own[..., 0]) for name, own in changes.items()}
+        return {name: (Scatter.of(own, weights), (weights * nodes.T) @ own[..., 0]) for name, own in changes.items()}
 
-    def _of_response(self, model: float, fragility: float) -> Iterator[tuple[str, Source]]:
-        """A component feels only the ratio of response to capacity, so the two are not independent in their effect.
-
-        They are turned into one variable that changes that ratio, and one that does not.
-        """
-        both = math.hypot(model, fragility)
-
-        def variant(along: float, across: float) -> tuple[LossModel, Sequence[Stripe]]:
-            response = math.exp(model * (model * along + fragility * across) / both)
-            capacity = math.exp(-fragility * (fragility * along - model * across) / both)
-            return with_capacities(self._model, capacity), [with_response(own, response) for own in self._stripes]
-
-        main = self._along("Response over capacity", lambda z: variant(z, 0), _POINTS)
-        rest = self._along("Response and capacity", lambda z: variant(0, z), 3 if model and fragility else 1)
-        for name, best in self._best.items():
-            (first, along), (second, across) = main[name], rest[name]
-            slopes = {"model": model * along + fragility * across} if model else {}
-            slopes |= {"fragility": fragility * along - model * across} if fragility else {}
-            yield name, Source(Scatter.joined([first, second], best), slopes)
+    def _moved(self, response: float, capacity: float, collapse: float) -> tuple[LossModel, list[Stripe]]:
+        model = with_capacities(self._model, capacity)
+        if model.collapse:
+            model = replace(model, collapse=replace(model.collapse, median=model.collapse.median * collapse))
+        return model, [with_response(own, response) for own in self._stripes]
 
     @cached_property
     def _chances(self) -> Floats:
@@ -130,6 +136,12 @@ class LossSources:
         fallen = self._again("Losses in a collapse", self._model, [certain], [BATCH])
         standing = self._profiles(self._standing_assessed, self._im.size)
         return {name: fallen[name] - own for name, own in standing.items()}
+
+    def of_fitted_runs(self, bootstrap: Bootstrap) -> Iterator[tuple[str, Source]]:
+        """Only the collapse fragility's part, where the demands have too few records."""
+        changes = self._collapse_changes(bootstrap)[..., None, None]
+        for name, gap in self._gaps.items():
+            yield name, Source.named(RECORDS, scatter_of(np.repeat(changes * gap[:, None, None], 2, axis=2)))
 
     def of_records(self, bootstrap: Bootstrap) -> Iterator[tuple[str, Source]]:
         model, stripes = self._standing

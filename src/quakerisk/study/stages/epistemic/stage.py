@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from quakerisk.core.arrays import Floats
-from quakerisk.core.errors import listed, warn
+from quakerisk.core.errors import InputError, listed, warn
 from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.damage.fragility import LimitState
 from quakerisk.hazard import HazardCurve
@@ -26,6 +26,7 @@ from quakerisk.study.stages.sampling import summed_error
 from quakerisk.study.uncertainty_inputs import check_records, too_few_records
 from quakerisk.study.uncertainty_schema import UncertaintySection
 
+_FEWEST_RUNS = 20  # in all, for the bootstrap of a fragility
 _COLLAPSE_LEVELS = 400  # for a fragility by itself
 
 
@@ -69,7 +70,27 @@ def run_epistemic(inputs: Inputs, curve: HazardCurve, evidence: Evidence, findin
     outcomes = {name: own for name, own in outcomes.items() if name not in unknown}
     if inputs.study.uncertainty:
         _add_closed_forms(section, curve, evidence, alone, outcomes, findings)
-    return {name: own.add_tables(findings) for name, own in outcomes.items() if own.names}
+    idle = _warn_of_doubts(inputs, list(outcomes.values()))
+    return {name: own.add_tables(idle, findings) for name, own in outcomes.items() if set(own.names) - set(idle)}
+
+
+def _warn_of_doubts(inputs: Inputs, outcomes: Sequence[UncertainOutcome]) -> list[str]:
+    """Return the stated sources that change nothing."""
+    stated = {name for own in outcomes for name in own.names if name in ("model", "fragility", "collapse")}
+    if idle := sorted(name for name in stated if not any(own.feels(name) for own in outcomes)):
+        warn(f"no outcome of this study can feel these sources, so they are in no band: {listed(idle)}.")
+    if loose := [own.vulnerability.outcome.label for own in outcomes if own.unsettled]:
+        warn(
+            f"the records are too few to settle {listed(loose)}: a few of the bootstrap's replicates dominate the "
+            "band, which says only that the result is very uncertain. Add records at the levels where harm begins."
+        )
+    lengths = dict.fromkeys(len(own) for own in inputs.analyses)
+    if len(lengths) > 1 and any(RECORDS in own.names for own in outcomes):
+        warn(
+            f"the tables of demands have {listed(lengths)} rows, so those that differ are taken to be of other "
+            "records. If they are the same ones, the band is too narrow: give every table every record's row."
+        )
+    return idle
 
 
 def _collapse_alone(fragility: LimitState, curve: HazardCurve) -> Vulnerability:
@@ -106,14 +127,21 @@ def _outcome(
     return UncertainOutcome(vulnerability, rates, hazard.scatter(vulnerability.im, occupied), factor, error, highest)
 
 
-def _bootstrap(section: UncertaintySection, seed: int, evidence: Evidence) -> Bootstrap | None:
-    counts = Counter(im for im, _ in evidence.records)
+def _bootstrap(section: UncertaintySection, seed: int, evidence: Evidence) -> tuple[Bootstrap | None, str]:
+    """With the cause, if the demands have too few records for it. The fitted fragility's runs are judged apart."""
+    counts, fitted = Counter(im for im, _ in evidence.records), evidence.fitted
+    if section.records is False or not (counts or fitted):
+        return None, ""
     if section.records:
         check_records(counts)
-    if section.records is False or not (counts or evidence.fitted) or too_few_records(counts):
-        return None
-    names = [name for _, name in evidence.records] + list(evidence.fitted.records if evidence.fitted else ())
-    return Bootstrap.of(names or [""], seed)
+    if fitted and (total := round(fitted.runs[2].sum())) < _FEWEST_RUNS:
+        cause = f"a bootstrap of the collapse fragility needs {_FEWEST_RUNS} or more runs, but there are {total}"
+        if section.records:
+            raise InputError(f"{cause}.", "Add runs, or set records = false.", place="uncertainty.records")
+        return None, cause
+    cause = too_few_records(counts)
+    names = [name for _, name in evidence.records] + list(fitted.records if fitted else ())
+    return (Bootstrap.of(names or [""], seed) if fitted or not cause else None), cause
 
 
 def _sources(
@@ -123,13 +151,13 @@ def _sources(
     alone: FittedRuns | None,
     outcomes: Mapping[str, UncertainOutcome],
 ) -> Iterator[tuple[str, Source]]:
-    bootstrap = _bootstrap(section, seed, evidence)
+    bootstrap, too_few = _bootstrap(section, seed, evidence)
     if evidence.losses:
         grids = {o.name: outcomes[o.name].values for o in evidence.losses[1].model.outcomes if o.name in outcomes}
         losses = LossSources(*evidence.losses, grids, evidence.fitted)
         yield from losses.of_medians(section)
         if bootstrap:
-            yield from losses.of_records(bootstrap)
+            yield from losses.of_fitted_runs(bootstrap) if too_few else losses.of_records(bootstrap)
     if alone:
         im = outcomes["collapse"].vulnerability.im
         if section.collapse:
@@ -138,15 +166,15 @@ def _sources(
         if bootstrap:
             changes = np.repeat(alone.changes(bootstrap, im)[..., None, None], 2, axis=2)
             yield "collapse", Source.named(RECORDS, scatter_of(changes))
-    for outcome, samples in evidence.runs.items() if bootstrap else ():
+    for outcome, samples in evidence.runs.items() if bootstrap and not too_few else ():
         assert bootstrap
         changes = np.array(
             [_of_runs(evidence, bootstrap, *level, outcomes[outcome.name].values) for level in samples.items()]
         )
         yield outcome.name, Source.named(RECORDS, scatter_of(changes))
-    cause = too_few_records(Counter(im for im, _ in evidence.records))
-    if cause and section.records is None and any(own.names for own in outcomes.values()):
-        warn(f"the bands leave out what other records would give: {cause}.")
+    if too_few and (evidence.fitted or any(own.names for own in outcomes.values())):
+        but = ", except in the collapse fragility" * bool(bootstrap)
+        warn(f"the bands leave out what other records would give{but}: {too_few}.")
 
 
 def _of_runs(evidence: Evidence, bootstrap: Bootstrap, im: float, runs: Sequence[Floats], values: Floats) -> Floats:
