@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import InputError
 from quakerisk.hazard import sphere
-from quakerisk.region.chain_inputs import Source, Variable
+from quakerisk.region.chain_inputs import BOUNDS, Source, Variable, extent
 from quakerisk.region.chain_region import ZONE_PERIODS, Buildings, Region
 from quakerisk.region.chain_variables import Layout, Realize
 from quakerisk.region.models import PROTOTYPES, zone_areas
@@ -46,6 +46,11 @@ class Chain:
     source: Source
     discount_rate: float | Variable | None = None
     years: float = 50.0
+
+    def __post_init__(self) -> None:
+        (low, high), (least, most) = extent(self.discount_rate or 0.0), BOUNDS["discount_rate"]
+        if not (least <= low <= high <= most and 0 < self.years < np.inf):
+            raise InputError("the years or the discount rate are out of range.", "Give positive years, and 3% as 0.03.")
 
     @property
     def layout(self) -> Layout:

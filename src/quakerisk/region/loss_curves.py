@@ -10,8 +10,8 @@ import numpy as np
 from quakerisk.core.arrays import Flags, Floats, Integers
 from quakerisk.core.errors import InputError
 from quakerisk.region.chain import Chain
-from quakerisk.region.chain_inputs import Source, Variable
-from quakerisk.region.chain_region import Region
+from quakerisk.region.chain_inputs import Correlation, District, Magnitudes, Source, Variable
+from quakerisk.region.chain_region import Buildings, Models, Region
 from quakerisk.region.loss_curves_checks import FEWEST_EXCEEDANCES, check_plan, doubt
 from quakerisk.region.loss_curves_result import PLAIN, Curve, LossCurves
 from quakerisk.region.loss_curves_tasks import (
@@ -24,6 +24,20 @@ from quakerisk.region.loss_curves_tasks import (
     extreme_losses,
     sampled_losses,
 )
+
+__all__ = [
+    "Buildings",
+    "Chain",
+    "Correlation",
+    "District",
+    "LossCurves",
+    "Magnitudes",
+    "Models",
+    "Region",
+    "Source",
+    "Variable",
+    "loss_curves",
+]
 
 T = TypeVar("T")
 _BATCHES = 4  # of each source's samples

@@ -18,7 +18,7 @@ from quakerisk.region.models.ground_motion import longest_period, smoothed
 NAMES = {"sampling": "importance sampling", "form": "FORM", "sorm": "SORM", PLAIN: "plain Monte Carlo"}
 MOST_VARIABLES = {"sampling": 1000, "form": 2000, "sorm": 300}
 FEWEST_EXCEEDANCES = 10
-_SECONDS = 4e-7  # for one site in one earthquake
+_SECONDS = 7e-7  # for one site in one earthquake
 _PATIENCE = 600.0  # s
 _TOLERATED = 1.25  # the factor by which a rate may differ from plain Monte Carlo's, beyond three standard errors
 _MEAN_TOLERATED = 0.05

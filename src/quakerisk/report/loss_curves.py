@@ -148,6 +148,8 @@ def _comparison(inputs: LossCurveInputs, curves: pd.DataFrame, means: pd.DataFra
 
 
 def _error(value: float, error: float) -> str:
+    if error > value:
+        return " (few samples)"
     return f" ± {number(100 * error / value, 1)}%" if value > 0 and error > 0 else ""
 
 
@@ -184,6 +186,11 @@ def loss_curve_assumptions(inputs: LossCurveInputs) -> Iterator[str]:
         yield (
             "In the loss curves a rupture is a point, which understates the shaking near a long one. The ground-motion "
             "models are smoothed across their breaks, and their scatter is not truncated."
+        )
+    if section.methods[0] in ("form", "sorm"):
+        yield (
+            f"{NAMES[section.methods[0]]} is an approximation. Plain Monte Carlo checks it only as far as its samples "
+            "reach, and beyond them its rates can be wrong by a factor of two or more."
         )
     common = region.correlation.common
     between = (
