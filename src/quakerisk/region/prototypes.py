@@ -9,13 +9,13 @@ import numpy as np
 from quakerisk.core.arrays import Floats, Integers
 from quakerisk.region.hazus import classification as hazus
 from quakerisk.region.hazus.distinct import Distinct, Noted, Refused, decide, distinct
-from quakerisk.region.hazus.tables import CODE_LEVELS, FOOT, HEIGHTS, METHOD, cost_shares, table
+from quakerisk.region.hazus.tables import CODE_LEVELS, FOOT, METHOD, cost_shares, table
 from quakerisk.region.models.buildings import IRREGULARITIES, PROTOTYPES
 from quakerisk.region.models.guards import CONSTANTS
 from quakerisk.region.portfolio import Portfolio
 
-OF_SYSTEM = {system: name for name, systems in CONSTANTS["prototypes"].items() for system in systems}
-_NAMED = {hazus.plain(name): name for name in PROTOTYPES}
+_OF_SYSTEM = {system: name for name, systems in CONSTANTS["prototypes"].items() for system in systems}
+_NAMED: dict[str, str] = {hazus.plain(name): systems[0] for name, systems in CONSTANTS["prototypes"].items()}
 _FLAGS = dict.fromkeys(("1", "1.0", "yes", "y", "true"), True) | dict.fromkeys(("0", "0.0", "no", "n", "false"), False)
 
 
@@ -63,7 +63,7 @@ def buildings(portfolio: Portfolio, seismic_zone: str | None) -> tuple[Distinct[
     texts, years = hazus.described(portfolio), distinct(portfolio.assets["year"])
     storeys, rises = distinct(portfolio.assets["storeys"]), hazus.optional_column(portfolio, "height_class")
     shapes: Distinct[tuple[str, float]] = decide(_shape, texts.structure, storeys, rises)
-    wood = Distinct([isinstance(case, tuple) and case[0] == OF_SYSTEM["W1"] for case in shapes.cases], shapes.index)
+    wood = Distinct([isinstance(case, tuple) and case[0] == _OF_SYSTEM["W1"] for case in shapes.cases], shapes.index)
     levels: Distinct[int] = decide(
         partial(_level, hazus.known_zone(seismic_zone)),
         hazus.code_levels(texts),
@@ -83,21 +83,25 @@ def _numbers(building: Building, occupancy: str, _: bool) -> tuple[Any, ...]:
     return number, building.height, building.code_level, *cost_shares(occupancy), *building.irregularities
 
 
+def hazus_structure(structure: str | None) -> str | None:
+    """For a prototype's name, the first Hazus system that it stands for. Any other text is kept."""
+    return _NAMED.get(hazus.plain(structure or ""), structure)
+
+
 def _shape(structure: str | None, storeys: float | None, rise: str | None) -> Any:
-    name, system = _NAMED.get(hazus.plain(structure or "")), None
-    if name is None:
-        found = hazus.system_and_suffix(structure, PROTOTYPES)
-        if isinstance(found, Refused):
-            return found
-        if (system := found[0]) not in OF_SYSTEM:
-            return Refused(f"Mahsuli and Haukaas have no prototype for {system}. The Hazus models cover it.")
-        name = OF_SYSTEM[system]
-    if storeys is not None and storeys > 0:
+    found = hazus.system_and_suffix(hazus_structure(structure), PROTOTYPES)
+    if isinstance(found, Refused):
+        return found
+    if found[0] not in _OF_SYSTEM:
+        return Refused(f"Mahsuli and Haukaas have no prototype for {found[0]}. The Hazus models cover it.")
+    name = _OF_SYSTEM[found[0]]
+    if storeys is not None:
+        if storeys <= 0:
+            return Refused("Its number of storeys is not above 0.")
         return name, float(storeys * CONSTANTS["storey_height"])
-    system = system or CONSTANTS["prototypes"][name][0]
-    kind = hazus.building_type(structure if hazus.plain(structure or "") not in _NAMED else system, None, rise)
+    kind = hazus.building_type("".join(found), None, rise)
     if isinstance(kind, Refused):
-        return kind if rise or not HEIGHTS[system] else Refused("It needs a number of storeys above 0.")
+        return kind
     roof = table("types", "type")[kind.answer if isinstance(kind, Noted) else kind,]["roof_height_ft"] * FOOT
     return Noted((name, roof), "there is no number of storeys, so the height is the typical one of the Hazus type.")
 
