@@ -16,7 +16,7 @@ from quakerisk.tables.sheet import Gatherer, Sheet, read_sheet
 
 _COSTS = {"structural": "value", "nonstructural": "value", "contents": "contents", "business_interruption": ""}
 _BASES = ("aggregated", "per_asset", "per_area")
-_FIELDS = ("id", "lon", "lat", "taxonomy", "number", "area", *_COSTS)
+_FIELDS = ("id", "taxonomy", "number", "area", "lon", "lat", *_COSTS)
 _REMEDY = "Export it again as NRML."
 
 
@@ -112,8 +112,9 @@ def _choice(node: Node, attribute: str, choices: tuple[str, ...]) -> str:
 def _inline(assets: Node, path: Path) -> Sheet | None:
     gatherer, places = Gatherer(), list[str]()
     for number, asset in enumerate(assets.all("asset"), 1):
-        cells = [
-            (key, asset.attributes.pop(key)) for key in ("id", "taxonomy", "number", "area") if key in asset.attributes
+        asset.attributes.setdefault("number", "1")
+        cells: list[tuple[str, str]] = [
+            (key, asset.attributes.pop(key)) for key in _FIELDS[:4] if key in asset.attributes
         ]
         places.append(f"{number} ({dict(cells).get('id', 'no id')})")
         with located(path, f"asset {places[-1]}"):

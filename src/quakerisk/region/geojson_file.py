@@ -35,7 +35,9 @@ class _Features:
             properties = (item.get("properties") or {}).items()
             self.properties.add({key: own.strip() if type(own) is str else _text(own) for key, own in properties})
         except InputError as error:
-            raise InputError(*error.args, "Give a point or a footprint.", self.path, self._place()) from None
+            raise InputError(
+                error.problems[0].cause, "Give a point or a footprint.", self.path, self._place()
+            ) from None
         except (AttributeError, LookupError, TypeError, ValueError, OverflowError):
             raise InputError("its geometry or properties are malformed.", _REMEDY, self.path, self._place()) from None
         self.ids.append(_text(item.get("id")))

@@ -11,7 +11,7 @@ from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, suggest
 from quakerisk.region.exposure import read_exposure
 from quakerisk.region.geojson_file import read_features
-from quakerisk.region.portfolio import TEXTS, Portfolio
+from quakerisk.region.portfolio import Portfolio
 from quakerisk.region.portfolio_file_columns import NAMES, WITH_UNITS, Source, assets_of
 from quakerisk.region.portfolio_file_taxonomy import apply_taxonomy
 from quakerisk.tables.files import first_character
@@ -44,7 +44,7 @@ def read_portfolio(
     _refuse_repeats(assets["asset"], [source.sheet for source in sources])
     if taxonomy is not None:
         apply_taxonomy(Path(taxonomy), assets, texts)
-    return Portfolio(assets.astype(dict.fromkeys(TEXTS, str)), texts, parts[0].currency, path)
+    return Portfolio(assets, texts, parts[0].currency, path)
 
 
 def _sources(path: Path, columns: Mapping[str, str]) -> list[Source]:
@@ -65,7 +65,7 @@ def _joined(parts: Sequence[Mapping[str, Floats | Texts]]) -> pd.DataFrame:
     for name in dict.fromkeys(name for part in parts for name in part):
         own = [part[name] if name in part else np.full(len(next(iter(part.values()))), "", object) for part in parts]
         values = own[0] if len(own) == 1 else np.concatenate(own)
-        joined[name] = pd.Series(values, dtype=str if values.dtype == object else float)
+        joined[name] = pd.Series(values, dtype=str if values.dtype == object else float, copy=False)
     return pd.DataFrame(joined, copy=False)
 
 

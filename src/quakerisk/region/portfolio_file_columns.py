@@ -24,7 +24,7 @@ NAMES: Mapping[str, tuple[str, ...]] = {
     "lon": ("lon", "Longitude", "long", "lng", "x"),
     "lat": ("lat", "Latitude", "y"),
     "number": ("number", "number_of_buildings", "buildings"),
-    "value": ("value", "ReplacementCost", "replacement_value", "building_value", "building_cost", "cost"),
+    "value": ("value", "ReplacementCost", "replacement_value", "building_value", "building_cost"),
     "contents": ("contents", "ContentsValue", "content_value", "contents_cost", "content_cost"),
     "floor_area": (*_FLOOR_AREAS, *(f"{name}_{unit}" for name in _FLOOR_AREAS for unit in _AREA_UNITS)),
     "footprint": ("footprint_area", *(f"footprint{area}_{unit}" for area in ("", "_area") for unit in _AREA_UNITS)),
@@ -92,7 +92,7 @@ def _titles(source: Source, columns: Mapping[str, str]) -> dict[str, str]:
             continue
         if found := [title for title in sheet.find(*names) if title not in titles.values()]:
             titles[name] = found[0]
-        if len(found) > 1 and name != "asset" and (plain(found[0]) != plain(name) or plain(found[1]) == plain(name)):
+        if len(found) > 1 and name != "asset":
             warn(f"{name} was read from {found[0]}, not from {listed(found[1:])}. Choose with columns.", sheet.path)
     others = {plain(title): title for title in sheet.cells if title not in titles.values()}
     for name, names in source.names.items():

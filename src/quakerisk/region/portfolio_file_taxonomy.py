@@ -35,8 +35,8 @@ def apply_taxonomy(path: Path, assets: pd.DataFrame, columns: pd.DataFrame) -> N
         assets[name] = assets[name].where(assets[name].notna(), np.append(values, np.nan)[rows])
     for name in (name for name in titles if name in TEXTS):
         texts = np.append(known_texts(sheet, titles[name]), "")[rows]
-        assets[name] = assets[name].where(texts == "", texts)
-    existing = {plain(title): title for title in columns}
+        assets[name] = assets[name].where(texts == "", texts).astype(str)
+    existing = {plain(title): title for title in columns.columns}
     for title in (title for title in others if title not in titles.values()):
         texts = np.append(sheet.cells[title], "")[rows]
         own = existing.get(plain(title))
@@ -45,7 +45,7 @@ def apply_taxonomy(path: Path, assets: pd.DataFrame, columns: pd.DataFrame) -> N
 
 def _key(sheet: Sheet, assets: pd.DataFrame, columns: pd.DataFrame) -> tuple[str, "pd.Series[str]"]:
     key = next(iter(sheet.find("taxonomy") or sheet.cells))
-    if own := [title for title in columns if plain(title) == plain(key)]:
+    if own := [title for title in columns.columns if plain(title) == plain(key)]:
         return key, columns[own[0]]
     if plain(key) == "taxonomy":
         return key, assets["structure"]

@@ -21,29 +21,28 @@ _REMEDY = "Download the event's grid.xml or uncertainty.xml again."
 _FIELD = re.compile(r"(STD)?(?:PGA|PSA(\d\d)|P?SA\(?(\d+[P.]\d+)\)?)")
 _UNITS = {"pctg": "%g"}
 _ROUNDING = 1.01e-4  # degrees: places are written with four decimals
-_EDGE = 1e-6  # of a cell
+_EDGE = 1e-9  # degrees
 _STRONGEST = 20.0  # g, several times any record
 _WIDEST = 5.0  # standard deviation of a logarithm, likewise
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Values by row from the south, then by column from the west. `east` passes 180° across the date line."""
+    """Values by row from the south, then by column from the west. `lons` passes 180° across the date line."""
 
-    west: float
-    east: float
-    south: float
-    north: float
+    lons: Floats
+    lats: Floats
     values: Floats
 
     def at(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
         rows, columns = self.values.shape
-        middle, width = (self.west + self.east) / 2, self.east - self.west
+        middle = (self.lons[0] + self.lons[-1]) / 2
         with np.errstate(invalid="ignore"):
-            x = (((np.asarray(lon, float) - middle + 180) % 360 - 180) / width + 0.5) * (columns - 1)
-        y = (np.asarray(lat, float) - self.south) / (self.north - self.south) * (rows - 1)
-        inside = (x >= -_EDGE) & (x <= columns - 1 + _EDGE) & (y >= -_EDGE) & (y <= rows - 1 + _EDGE)
-        x, y = np.where(inside, x, 0).clip(0, columns - 1), np.where(inside, y, 0).clip(0, rows - 1)
+            lon, lat = (np.asarray(lon, float) - middle + 180) % 360 - 180 + middle, np.asarray(lat, float)
+        inside = (lon >= self.lons[0] - _EDGE) & (lon <= self.lons[-1] + _EDGE)
+        inside = inside & (lat >= self.lats[0] - _EDGE) & (lat <= self.lats[-1] + _EDGE)
+        x = np.where(inside, np.interp(lon, self.lons, np.arange(columns)), 0)
+        y = np.where(inside, np.interp(lat, self.lats, np.arange(rows)), 0)
         i, j = np.minimum(y.astype(int), rows - 2), np.minimum(x.astype(int), columns - 2)
         lower, upper = ((j + 1 - x) * self.values[row, j] + (x - j) * self.values[row, j + 1] for row in (i, i + 1))
         return np.where(inside, (i + 1 - y) * lower + (y - i) * upper, np.nan)
@@ -101,9 +100,8 @@ def read_shakemap(path: Path, *, uncertainty: Path | None = None) -> ShakeMap:
         remedy = "Take both files from the same version of one ShakeMap."
         raise InputError(f"this is the uncertainty of {events[0]}, not of {events[1]}.", remedy, scatter.path)
     for period, grid in scatter.dispersions.items():
-        if (own := shaking.medians.get(period)) and np.isnan(
-            grid.at([own.west, own.east], [own.south, own.north])
-        ).any():
+        own = shaking.medians.get(period)
+        if own and np.isnan(grid.at(own.lons[[0, -1]], own.lats[[0, -1]])).any():
             raise InputError("its grid does not cover that of the shaking.", _REMEDY, scatter.path)
     return replace(shaking, dispersions={**shaking.dispersions, **scatter.dispersions})
 
@@ -174,7 +172,7 @@ def _data(text: str, nodes: int, fields: int) -> Floats:
 
 
 def _nodes(lon: Floats, lat: Floats, shape: tuple[int, int], specification: Element) -> Grid:
-    """A grid of the rows of data that its nodes have. Its bounds are the nodes' own, which the declared ones round."""
+    """A grid of the rows of data that its nodes have. They lie where the rows say, rounded as these are."""
     _refuse(~((np.abs(lon) <= 540) & (np.abs(lat) <= 90)), "the place is not a longitude and a latitude")
     west, east = (_number(specification, name, -540, 540) for name in ("lon_min", "lon_max"))
     middle = west + ((east - west) % 360 or 360) / 2
@@ -190,7 +188,7 @@ def _nodes(lon: Floats, lat: Floats, shape: tuple[int, int], specification: Elem
     rows = np.full(shape, -1.0)
     rows[indices[0], indices[1]] = np.arange(len(lon))
     _refuse(rows[indices[0], indices[1]] != np.arange(len(lon)), "the place comes twice")
-    return Grid(float(lon.min()), float(lon.max()), float(lat.min()), float(lat.max()), rows)
+    return Grid(lon[rows[0].astype(int)], lat[rows[:, 0].astype(int)], rows)
 
 
 def _filled(nodes: Grid, name: str, values: Floats, most: float) -> Grid:

@@ -85,7 +85,7 @@ def _unwrapped(lon: Floats) -> Floats:
     lon = lon - 360 * np.floor((lon + 180) / 360)
     ordered = np.sort(lon)
     west = ordered[np.argmax(np.diff(ordered, prepend=ordered[-1] - 360))]
-    return np.where(lon < west, lon + 360, lon)
+    return np.asarray(np.where(lon < west, lon + 360, lon))
 
 
 def _spacing(x: Floats, y: Floats) -> float:
@@ -107,7 +107,8 @@ def _groups(x: Floats, y: Floats, values: Sequence[Floats]) -> tuple[Integers, f
 
     def grouped(side: float) -> Integers:
         column, row = (((own - own.min()) / side).astype(np.int64) for own in (x, y))
-        return pd.factorize(pd.factorize(row * (column.max() + 1) + column)[0] * (kind.max() + 1) + kind)[0]
+        square = pd.factorize(row * (column.max() + 1) + column)[0]
+        return np.asarray(pd.factorize(square * (kind.max() + 1) + kind)[0])
 
     small, large = 1e-6, 1e3
     while large > 1.1 * small:

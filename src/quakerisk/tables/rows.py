@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,22 +18,37 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Stream(NamedTuple):
+    """`sheet` is named only where a spreadsheet has several."""
+
+    delimiter: str
+    rows: Iterator[Row]
+    sheet: str = ""
+
+
 def readings(path: Path) -> Iterator[tuple[str, list[Row]]]:
     """Each way in which the file may be split, as its delimiter and its rows that are not empty or comments."""
-    return ((delimiter, list(rows)) for delimiter, rows in streams(read_bytes(path), path))
+    for delimiter, rows, sheet in streams(read_bytes(path), path):
+        if sheet:
+            warn(f"only the first sheet, '{sheet}', was read.", path)
+        yield delimiter, list(rows)
+        if sheet:
+            return
 
 
-def streams(data: bytes, path: Path) -> Iterator[tuple[str, Iterator[Row]]]:
-    """The same, with each row split only when it is asked for."""
+def streams(data: bytes, path: Path) -> Iterator[Stream]:
+    """The same for every sheet, with each row split only when it is asked for."""
     if data.startswith(_SPREADSHEET_MARKS):
-        yield ",", _kept(_spreadsheet(data, path))
+        sheets = _sheets(data, path)
+        for name, rows in sheets.items():
+            yield Stream(",", _kept(_spreadsheet(rows)), name * (len(sheets) > 1))
         return
     text = decode(data, path)
     del data
     for delimiter in ",;\t|":
         if delimiter == "," or delimiter in text:
-            yield delimiter, _kept(_delimited(text, delimiter, path))
-    yield " ", _kept(Row(number, line.split()) for number, line in enumerate(_lines(text), 1))
+            yield Stream(delimiter, _kept(_delimited(text, delimiter, path)))
+    yield Stream(" ", _kept(Row(number, line.split()) for number, line in enumerate(_lines(text), 1)))
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -69,7 +84,7 @@ def _delimited(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         ) from None
 
 
-def _spreadsheet(data: bytes, path: Path) -> Iterator[Row]:
+def _sheets(data: bytes, path: Path) -> Mapping[str, Sequence[Sequence[object]]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -77,10 +92,10 @@ def _spreadsheet(data: bytes, path: Path) -> Iterator[Row]:
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except CalamineError as error:
         raise InputError(f"the spreadsheet cannot be read ({error}).", "Save it as xlsx or CSV.", path) from None
-    used = [name for name, rows in sheets.items() if rows]
-    if len(used) > 1:
-        warn(f"only the first sheet, '{used[0]}', was read.", path)
-    rows = sheets[used[0]] if used else []
+    return {name: rows for name, rows in sheets.items() if rows} or {"": []}
+
+
+def _spreadsheet(rows: Sequence[Sequence[object]]) -> Iterator[Row]:
     return (Row(number, [_text(cell) for cell in row]) for number, row in enumerate(rows, 1))
 
 

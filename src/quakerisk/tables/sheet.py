@@ -1,6 +1,7 @@
 """A table of up to millions of rows, kept by column, whose columns are not all known beforehand."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -26,6 +27,9 @@ _REMEMBERED = 20_000  # distinct texts of a column, of which repeats share their
 _SURE = 4  # known columns in one row, which no other delimiter could better
 # Whether a cell is a number, and with which decimal mark, does not depend on which of the digits 1 to 9 it has.
 _SHAPE = bytes.maketrans(b"23456789", b"11111111")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_UNIT = re.compile(r"(?i:units?|deg(rees?)?|sq\.? ?(m|ft))|[°$€£¥]|USD|EUR")
+_TOTAL = re.compile(r"(?i)((grand )?totals?|sum):?")
 
 
 def plain(name: str) -> str:
@@ -78,7 +82,9 @@ class Sheet:
             try:
                 if cells[row].endswith("%"):
                     raise InputError(f"'{cells[row]}' is a percentage, where an amount is needed.", "Write the amount.")
-                values[row] = parse_number(cells[row], mark, commas_separate=self.commas_separate)
+                values[row] = parse_number(
+                    cells[row].translate(_FULL_WIDTH), mark, commas_separate=self.commas_separate
+                )
             except InputError:
                 with located(self.path, f"{self.place(row)}, column {column}"):
                     raise
@@ -103,7 +109,8 @@ class Gatherer:
 
     def __init__(self) -> None:
         self.count = 0
-        self._columns: dict[str, list[str]] = {}
+        # Batches by their first row, as arrays: the garbage collector would walk through lists again and again.
+        self._columns: dict[str, dict[int, Texts]] = {}
         self._seen: dict[str, dict[str, str]] = {}
         self._waiting: list[Mapping[str, str]] = []
 
@@ -114,9 +121,11 @@ class Gatherer:
 
     def extend(self, columns: Mapping[str, Sequence[str]], count: int) -> None:
         for name, cells in columns.items():
-            kept, seen = self._columns.setdefault(name, []), self._seen.setdefault(name, {})
-            kept += [""] * (self.count - len(kept))
-            kept += map(seen.setdefault if len(seen) < _REMEMBERED else seen.get, cells, cells)
+            if not "".join(cells).isascii():
+                cells = [unicodedata.normalize("NFC", cell).encode(errors="replace").decode() for cell in cells]
+            kept, seen = self._columns.setdefault(name, {}), self._seen.setdefault(name, {})
+            shared = map(seen.setdefault if len(seen) < _REMEMBERED else seen.get, cells, cells)
+            kept[self.count] = np.fromiter(shared, object, count)
         self.count += count
 
     def _flush(self) -> None:
@@ -128,8 +137,9 @@ class Gatherer:
         self._flush()
         found = {}
         for name in list(self._columns):
-            cells = self._columns.pop(name)
-            found[name] = np.array(cells + [""] * (self.count - len(cells)), dtype=object)
+            found[name] = np.full(self.count, "", dtype=object)
+            for start, cells in self._columns.pop(name).items():
+                found[name][start : start + len(cells)] = cells
         return found
 
 
@@ -147,8 +157,7 @@ def read_sheet(path: Path, known: Collection[str], example: str) -> Sheet:
             raise InputError(f"the column {title} appears twice.", "Keep one.", path, f"line {header.line}")
 
     gatherer, lines, nameless = Gatherer(), [], set()
-    # A header that comes again is that of a file joined to this one.
-    rows = (row for row in rows if row.cells != titles)
+    rows = _data(rows, header, delimiter, path)
     while batch := list(islice(rows, _BATCH)):
         full = (row.cells if len(row.cells) == width else _fitted(row, width, path) for row in batch)
         columns = list(zip(*full, strict=True))
@@ -163,6 +172,30 @@ def read_sheet(path: Path, known: Collection[str], example: str) -> Sheet:
     return Sheet(path, gatherer.columns(), np.concatenate(lines), "line", stated_units, delimiter == ",")
 
 
+def _data(rows: Iterator[Row], header: Row, delimiter: str, path: Path) -> Iterator[Row]:
+    """Without the header of a file joined to this one, a code fence and a last row of totals."""
+    held, line = None, header.line
+    for row in rows:
+        if row.line > line + 1:
+            _refuse_open_quotation(row, delimiter * (len(header.cells) - 1), path)
+        line = row.line
+        if row.cells != header.cells and row.cells != ["```"]:
+            if held:
+                yield held
+            held = row
+    if held and _TOTAL.fullmatch(next(filter(None, held.cells))):
+        warn(f"line {held.line} was taken for a row of totals, and left out.", path)
+    elif held:
+        yield held
+
+
+def _refuse_open_quotation(row: Row, delimiters: str, path: Path) -> None:
+    for cell in row.cells:
+        if delimiters and any(own.count(delimiters[0]) >= len(delimiters) for own in cell.split("\n")[1:]):
+            cause = f"a quotation mark before '{cell[:20]}' is not closed, so its cell takes in the rows after it."
+            raise InputError(cause, "Close it, or remove it.", path, f"up to line {row.line}")
+
+
 def _fitted(row: Row, width: int, path: Path) -> list[str]:
     if any(row.cells[width:]):
         remedy = "Remove the extra cells. With decimal commas, separate the columns by semicolons."
@@ -172,24 +205,25 @@ def _fitted(row: Row, width: int, path: Path) -> list[str]:
 
 def _is_units_row(row: Row) -> bool:
     cells = [cell.strip("[]() ") for cell in row.cells if cell]
-    named = [
-        cell != "-" and (units.dimension_of(cell) is not None or bool(re.fullmatch(r"(?i)units?|deg(rees?)?|°", cell)))
-        for cell in cells
-    ]
-    return not any(map(is_number, cells)) and any(named) and 2 * (sum(named) + cells.count("-")) >= len(cells)
+    named = [units.dimension_of(cell) is not None or bool(_UNIT.fullmatch(cell)) for cell in cells]
+    # A dash also stands for an unknown value, so it makes a row of units only beside other units.
+    others = [own for cell, own in zip(cells, named, strict=True) if cell != "-"]
+    return not any(map(is_number, cells)) and 2 * sum(others) >= len(others)
 
 
 def _find_header(path: Path, known: set[str], example: str) -> tuple[str, Row, Iterator[Row]]:
-    most, best = 0, None
-    for delimiter, rows in streams(read_bytes(path), path):
+    most, best, chosen = 0, None, ""
+    for delimiter, rows, sheet in streams(read_bytes(path), path):
         head = list(islice(rows, HEADER_WITHIN))
         for index, row in enumerate(head):
             found = len({plain(cell) for cell in row.cells} & known)
             # Splitting at spaces finds words in any title, so it counts only when they are most of the row.
             if found > most and (delimiter != " " or 2 * found > len(row.cells)):
-                most, best = found, (delimiter, row, chain(head[index + 1 :], rows))
+                most, best, chosen = found, (delimiter, row, chain(head[index + 1 :], rows)), sheet
         if most >= _SURE:
             break
     if best is None:
         raise InputError("no header row was found.", f"Start the table with: {example}.", path)
+    if chosen:
+        warn(f"only the sheet '{chosen}' was read.", path)
     return best
