@@ -101,7 +101,7 @@ def normal_correlations(distributions: Mapping[str, Any], pairs: Pairs) -> Float
 def _coefficients(name: str, distribution: Any) -> Floats:
     """Those of the standardised variable, from the first degree up."""
     if family_of(distribution) == "norm":
-        return np.eye(_TERMS)[0]
+        return np.eye(1, _TERMS).ravel()
     z, weights = even_rule(0.04, 8.0)
     values = Marginals({name: distribution}).at(z[None])[0]
     values = values - weights @ values

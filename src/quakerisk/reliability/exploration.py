@@ -82,7 +82,7 @@ def design_points(surface: Surface, candidates: list[Floats], limit: int) -> Flo
         fruitless = 0
         while len(starts) and fruitless < _FRUITLESS_SEARCHES and affordable():
             # How far each failure is from being explained: 1 on a known tangent plane, and less on its near side.
-            cover = np.max([starts @ u / max(u @ u, 1e-12) for u in found] or [np.zeros(len(starts))], axis=0)
+            cover = np.max([starts @ u / max(float(u @ u), 1e-12) for u in found] or [np.zeros(len(starts))], axis=0)
             if cover.min() > 0.9:
                 break
             pool = np.flatnonzero(cover <= (0.9 if fruitless % 2 == 0 else cover.min()))

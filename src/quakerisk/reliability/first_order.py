@@ -10,9 +10,9 @@ from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, warn
 from quakerisk.reliability.correlation import Correlation
 from quakerisk.reliability.nataf import Variables
-from quakerisk.reliability.search import DesignPoint, nearest_point
+from quakerisk.reliability.search import nearest_point
 from quakerisk.reliability.space import ConvergenceError, LimitState, Space
-from quakerisk.reliability.surface import Surface
+from quakerisk.reliability.surface import DesignPoint, Surface
 
 
 @dataclass(frozen=True, eq=False)

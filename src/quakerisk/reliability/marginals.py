@@ -13,7 +13,7 @@ from quakerisk.core.errors import InputError, listed
 
 REACH = 37.5  # standard deviations; the tail beyond is below the smallest float
 
-_CLOSED_FORMS: dict[str, Callable[..., Floats]] = {
+_CLOSED_FORMS: dict[str, Callable[..., Any]] = {
     "norm": lambda z: z,
     "lognorm": lambda z, s: np.exp(s * z),
     "uniform": lambda z: ndtr(z),

@@ -84,11 +84,18 @@ class _Nonlinear:
                 f"The model returned shape {first.shape} for {len(observed)} observations.", "Return one number each."
             )
         scale = float(np.abs(observed).max()) or 1.0
+
+        def misfit(parameters: Floats) -> Floats:
+            return (self.predict(parameters, columns) - observed) / scale
+
+        def slopes(parameters: Floats) -> Floats:
+            return self.linearise(parameters, columns)[1] / scale
+
         with np.errstate(all="ignore"):
             best = least_squares(
-                lambda parameters: (self.predict(parameters, columns) - observed) / scale,
+                misfit,
                 start,
-                jac=lambda parameters: self.linearise(parameters, columns)[1] / scale,
+                jac=slopes,
                 x_scale="jac",
                 ftol=1e-13,
                 xtol=1e-13,

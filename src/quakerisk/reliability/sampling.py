@@ -68,20 +68,20 @@ class _Plan:
     density: Mixture
     variance: float  # of one sample's weight over the probability, as far as known
     design_points: Floats
-    rough: float = 0.0  # subset simulation's estimate
+    rough: float = 0.0  # subset simulation's estimate, if it rests on enough failures
 
 
 def _plan(surface: Surface, random: np.random.Generator, target_cov: float, limit: int) -> _Plan:
     space = surface.space
     count, origin = min(_ROUND, limit // 10), np.zeros((1, space.size))
-    u = random.standard_normal((count, space.size))
+    u: Floats = random.standard_normal((count, space.size))
     values = space.values(u)
     failed = int((values < 0).sum())
     if failed >= 20 and count / failed - 1 < max(_PLAIN_SAMPLES * target_cov**2, 4):
         return _Plan(Mixture.around(origin), count / failed - 1, origin[:0])
     subsets = subset_simulation(space, u, values, random, limit // 4)
     scattered = scattered_failures(space, count, random, limit // 3)
-    points = origin[:0]
+    points: Floats = origin[:0]
     if surface.side > 0:
         points = design_points(surface, [subsets.failures, scattered], limit // 2)
     radii = np.linalg.norm(points, axis=1)
@@ -107,7 +107,8 @@ def _plan(surface: Surface, random: np.random.Generator, target_cov: float, limi
         density = Mixture.blend((0.1, guards), (0.4, anchors), (0.5, fitted))
         if 0.7 * previous < variance < 20:
             break
-    return _Plan(density, min(variance, 50.0), points, subsets.probability)
+    rough = subsets.probability if len(subsets.failures) >= _ROUND // CHAIN else 0.0
+    return _Plan(density, min(variance, 50.0), points, rough)
 
 
 def _first_fit(anchors: Mixture | None, typical: Floats, wide: Floats, random: np.random.Generator) -> Mixture | None:

@@ -5,37 +5,31 @@ does not matter.
 """
 
 from collections import deque
-from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.streams import stream
+from quakerisk.reliability.corner import corner_near
 from quakerisk.reliability.space import ConvergenceError
-from quakerisk.reliability.surface import STEP, Point, Surface, unit
+from quakerisk.reliability.surface import STEP, DesignPoint, Point, Surface, unit
 
 _ANGLE = 1e-3  # radians between the point and the surface's normal; beta's relative error is about its square
 _WIDE_STEP = 1e-2  # of central differences, for a limit state with numerical noise
 _ITERATIONS = 100
-_NEARBY = 0.02  # standard deviations within which tangent planes count as meeting at a corner
-
-
-@dataclass(frozen=True)
-class DesignPoint:
-    point: Point
-    direction: Floats  # from the origin to the far side
-    corner: bool = False
+_FEW_VARIABLES = 100  # beyond this, probes in random directions find nothing
 
 
 def nearest_point(surface: Surface, start: Point) -> DesignPoint:
     """A local search, repeated for as long as probes find the far side nearer than its result."""
     found = local_point(surface, start)
     for _ in range(20):
-        nearer = _nearer(surface, found)
-        if nearer is None:
+        if nearer := _nearer(surface, found):
+            found = local_point(surface, nearer)
+        elif rival := _rival(surface, found):
+            found = rival
+        else:
             return found
-        found = local_point(surface, nearer)
     raise _lost(surface, found.point)
 
 
@@ -43,7 +37,7 @@ def local_point(surface: Surface, start: Point) -> DesignPoint:
     here = surface.reach(start)
     here, found = _slide(surface, here, STEP)
     if found is None:
-        found = _corner(surface, here)
+        found = corner_near(surface, here)
     if found is None:
         here, found = _slide(surface, here, _WIDE_STEP)
     if found is None:
@@ -102,10 +96,10 @@ def _quasi_newton(slope: Floats, history: deque[tuple[Floats, Floats]]) -> Float
         shares.append(s @ q / (s @ y))
         q = q - shares[-1] * y
     s, y = history[-1]
-    q = q * min(s @ y / (y @ y), 10.0)
+    q = q * min(float(s @ y / (y @ y)), 10.0)
     for (s, y), share in zip(history, reversed(shares), strict=True):
         q = q + (share - y @ q / (s @ y)) * s
-    return q
+    return np.asarray(q)
 
 
 def _turned(surface: Surface, here: Point, turn: Floats, slope: Floats, tries: int) -> Point | None:
@@ -123,60 +117,6 @@ def _turned(surface: Surface, here: Point, turn: Floats, slope: Floats, tries: i
     return None
 
 
-def _corner(surface: Surface, here: Point) -> DesignPoint | None:
-    """Where branches meet, no one normal points at the origin. Steps to the nearest point beyond all tangent planes."""
-    jitter = stream(0, "corner")
-    planes: list[tuple[Floats, float, Floats]] = []  # normal, distance from the origin, and where it was found
-    u = here.u
-    for _ in range(_ITERATIONS):
-        # Off the edge itself, where differences would mix two branches.
-        beside = surface.at(u + 1e-4 * jitter.standard_normal(len(u)))
-        gradient = surface.outward(beside, STEP / 100)
-        normal = unit(gradient)
-        if normal is None or not np.isfinite(beside.value):
-            return None
-        planes.append((normal, normal @ beside.u + surface.side * beside.value / (normal @ gradient), beside.u))
-        target, active = _beyond_planes(planes)
-        if target is None:
-            return None
-        move = float(np.linalg.norm(target - u))
-        if move < 1e-3:
-            local = [plane for plane in planes if np.linalg.norm(plane[2] - target) < _NEARBY]
-            if all(np.linalg.norm(plane[2] - target) < _NEARBY for plane in active):
-                return _confirmed(surface, target, here, np.array([plane[0] for plane in active]))
-            planes = local
-        u = u + (target - u) / max(move, 1.0)
-    return None
-
-
-def _beyond_planes(
-    planes: list[tuple[Floats, float, Floats]],
-) -> tuple[Floats | None, list[tuple[Floats, float, Floats]]]:
-    """Lawson and Hanson's least-distance problem, and the planes that its solution touches."""
-    matrix = np.array([[*normal, distance] for normal, distance, _ in planes]).T
-    goal = np.append(np.zeros(len(matrix) - 1), 1.0)
-    try:
-        weights, miss = nnls(matrix, goal)
-    except RuntimeError:
-        return None, []
-    if miss < 1e-3 or not weights.any():
-        return None, []
-    residual = matrix @ weights - goal
-    return -residual[:-1] / residual[-1], [plane for plane, weight in zip(planes, weights, strict=True) if weight > 0]
-
-
-def _confirmed(surface: Surface, target: Floats, rival: Point, normals: Floats) -> DesignPoint | None:
-    """The planes' answer, if the surface is really there and no farther than what was known."""
-    radius = float(np.linalg.norm(target))
-    into = unit(np.linalg.lstsq(normals, np.ones(len(normals)), rcond=1e-3)[0])
-    if into is None or radius > rival.radius + 1e-3:
-        return None
-    near, far = surface.at(target - 2e-3 * into), surface.at(target + 2e-3 * into)
-    if surface.beyond(near.value) or not surface.beyond(far.value) or not (found := surface.crossing(near, far)):
-        return None
-    return DesignPoint(found, target / radius, corner=bool((normals @ target).min() < 0.999 * radius))
-
-
 def _nearer(surface: Surface, found: DesignPoint) -> Point | None:
     """Probes a sphere just inside the design point: close by for a saddle, and all over for another branch."""
     size, radius = surface.space.size, found.point.radius
@@ -185,7 +125,7 @@ def _nearer(surface: Surface, found: DesignPoint) -> Point | None:
     draws = stream(0, "sphere").standard_normal((min(32 * size, 256, max(16, 4096 // size)), size))
     draws /= np.linalg.norm(draws, axis=1, keepdims=True)
     close = [found.direction + angle * draws[: max(4, len(draws) // 8)] for angle in (0.1, -0.1, 0.4, -0.4)]
-    axes = [np.eye(size), -np.eye(size)] if size <= 100 else []
+    axes = [np.eye(size), -np.eye(size)] if size <= _FEW_VARIABLES else []
     rays = np.vstack([*close, draws, *axes, -found.direction])
     trials = rays * (radius * (1 - 2e-4) / np.linalg.norm(rays, axis=1, keepdims=True))
     values = surface.space.values(trials)
@@ -193,3 +133,26 @@ def _nearer(surface: Surface, found: DesignPoint) -> Point | None:
         return None
     deepest = np.where(crossed, np.abs(values), -1).argmax()
     return Point(trials[deepest], float(values[deepest]))
+
+
+def _rival(surface: Surface, found: DesignPoint) -> DesignPoint | None:
+    """Searches again from points of a wider sphere that are on the far side, though the tangent plane says not."""
+    size, radius = surface.space.size, found.point.radius
+    if radius < 1e-3 or not 1 < size <= _FEW_VARIABLES:
+        return None
+    rays = stream(0, "rival").standard_normal((min(32 * size, 256), size))
+    trials = rays * (min(1.6 * radius, radius + 2) / np.linalg.norm(rays, axis=1, keepdims=True))
+    trials = trials[trials @ found.direction < 0.7 * radius]
+    trials = trials[surface.beyond(surface.space.values(trials))]
+    for _ in range(3):
+        if not len(trials):
+            break
+        start, trials = trials[0], trials[1:]
+        try:
+            other = local_point(surface, surface.at(start))
+        except ConvergenceError:
+            continue
+        if other.point.radius < radius * (1 - 2e-4):
+            return other
+        trials = trials[trials @ other.direction < 0.7 * other.point.radius]
+    return None

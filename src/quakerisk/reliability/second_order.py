@@ -11,9 +11,8 @@ from quakerisk.core.errors import warn
 from quakerisk.reliability.correlation import Correlation
 from quakerisk.reliability.first_order import FormResult, result_at, search_from
 from quakerisk.reliability.nataf import Variables
-from quakerisk.reliability.search import DesignPoint
 from quakerisk.reliability.space import ConvergenceError, LimitState, Space
-from quakerisk.reliability.surface import Surface, unit
+from quakerisk.reliability.surface import DesignPoint, Surface, unit
 
 _STEPS = (1e-3, 3e-2)  # standard deviations; the second is for a limit state with numerical noise
 _ROUGHNESS = 0.02  # the most by which curvatures measured on the two sides of the design point may differ

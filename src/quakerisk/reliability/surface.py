@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakerisk.core.arrays import Floats
+from quakerisk.core.arrays import Flags, Floats
 from quakerisk.core.errors import InputError
 from quakerisk.core.streams import stream
 from quakerisk.reliability.marginals import REACH
@@ -24,6 +24,13 @@ class Point:
     @property
     def radius(self) -> float:
         return float(np.linalg.norm(self.u))
+
+
+@dataclass(frozen=True)
+class DesignPoint:
+    point: Point
+    direction: Floats  # from the origin to the far side
+    corner: bool = False
 
 
 def unit(vector: Floats) -> Floats | None:
@@ -50,7 +57,7 @@ class Surface:
     def at(self, u: Floats) -> Point:
         return Point(u, self.space.value(u))
 
-    def beyond(self, values: Floats | float) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+    def beyond(self, values: Floats | float) -> Flags:
         return np.asarray(np.less(values, 0) if self.side > 0 else np.greater_equal(values, 0))
 
     def outward(self, point: Point, step: float = STEP, *, central: bool = False) -> Floats:
