@@ -36,7 +36,7 @@ def render_report(inputs: Inputs, results: Results) -> str:
         *intensity_sections(inputs, results),
         *loss_sections(inputs, results),
         *risk_sections(results),
-        *uncertainty_sections(inputs, results),
+        *(() if region else uncertainty_sections(inputs, results)),
         *decision_sections(inputs, results),
         *evacuation_sections(inputs, results),
         record_section(inputs, results),

@@ -59,7 +59,7 @@ def region_sections(inputs: RegionInputs, results: Results) -> Iterator[Section]
         if (placed := (assets["lon"] + assets["lat"]).notna().to_numpy()).any():
             place = assets["asset"][placed].tolist(), assets["lon"][placed].to_numpy(), assets["lat"][placed].to_numpy()
             shown = {name: (values[placed], unit) for name, (values, unit) in layers.items()}
-            caption = "Each asset's mean. Drag to move, and scroll to zoom."
+            caption = "Each asset's mean."
             yield Section("Map", figures=[portfolio_map("The portfolio", caption, *place, shown)])
     if "portfolio_damage" in results or "portfolio_losses" in results:
         listings = [_by_column(results, by) for by in inputs.by]

@@ -51,6 +51,7 @@ _TEXT = (
     "reason",
     "type",
     "variable",
+    "kind",
 )
 _OWN_FILE = re.compile(r"((motions|histories|trajectories)/)?\w[\w.+-]*")
 _FORMULA = r"^(?='*[=+@-].)"  # a spreadsheet would run such a cell, so it is written after an apostrophe

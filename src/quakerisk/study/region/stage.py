@@ -32,6 +32,8 @@ def run_region(study: Study, inputs: RegionInputs, runner: Runner, findings: Fin
             run_grades(inputs.grades, inputs.by, findings)
     if inputs.loss_curves:
         curves = run_loss_curves(inputs.loss_curves, runner, findings)
+        if risk:
+            warn("the annual and lifetime results are the catalogue's. The loss curves have tables of their own.")
         risk = risk or curves
     if risk:
         findings.outcomes[risk.outcome.name] = risk.outcome
