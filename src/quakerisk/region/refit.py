@@ -123,8 +123,12 @@ def _fit_zone(zone: str, shaken: refit_data.Earthquakes, ratios: Floats, start: 
     power, observed = first.pop("theta5"), np.log(ratios)
     held = nonlinear_regression(model, first, data, observed)
     names = (*first, "theta5")
+
+    def residuals(values: Floats) -> Floats:
+        return np.asarray(model(**dict(zip(names, values, strict=True)), **data) - observed)
+
     search = least_squares(
-        lambda values: model(**dict(zip(names, values, strict=True)), **data) - observed,
+        residuals,
         [*held.mean, max(power, CHOICES["least_power"])],
         bounds=([0, -np.inf, -np.inf, -np.inf, CHOICES["least_power"]], np.inf),
         x_scale="jac",

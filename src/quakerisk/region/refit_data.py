@@ -37,8 +37,11 @@ class Earthquakes(NamedTuple):
 def earthquakes(given: Sequence[ArrayLike] | None, count: int, random: np.random.Generator) -> Earthquakes:
     """Those given, or else `count` of our own; either way with each magnitude replaced by its class."""
     if given is None:
-        sa03, ratio = (np.exp(random.uniform(*np.log(CHOICES[name]), count)) for name in ("sa03", "ratio"))
-        given = sa03, sa03 / ratio, random.uniform(*CHOICES["magnitude"], count)
+        if count < 1:
+            raise InputError(f"samples is {count}.", "Give a few hundred or more.")
+        low, high = np.transpose([np.log(CHOICES["sa03"]), np.log(CHOICES["ratio"]), CHOICES["magnitude"]])
+        log_sa03, log_ratio, magnitudes = random.uniform(low, high, (count, 3)).T
+        given = np.exp(log_sa03), np.exp(log_sa03 - log_ratio), magnitudes
     try:
         sa03, sa10, magnitude = (np.ravel(values).astype(float) for values in np.broadcast_arrays(*given))
     except ValueError:
@@ -112,7 +115,7 @@ def observe(
     scores: Mapping[str, float],
     contents_ratios: Sequence[float],
 ) -> Observed:
-    """Draw a building for each earthquake, in proportion to value, and give it at random the irregularities that have a score."""
+    """Draw a building for each earthquake, in proportion to value, with some of the irregularities that have scores."""
     each, values, count = list(stock), np.array(list(stock.values())), len(shaken.sa03)
     drawn = random.choice(len(each), count, p=values / values.sum())
     scored = np.array([name in scores for name in IRREGULARITIES])
