@@ -2,7 +2,8 @@
 
 python benchmarks/portfolio_files.py [ASSETS]
 
-Times are CPU seconds, except the browser's. Each file is read in a process of its own, for its peak memory.
+Times are CPU times; the browser's are those of the page's thread.
+Each file is read in a process of its own, for its peak memory.
 """
 
 import shutil
@@ -29,20 +30,9 @@ path, start = pathlib.Path(sys.argv[1]), time.process_time()
 peak = next(line for line in open("/proc/self/status") if "VmHWM" in line)
 print(time.process_time() - start, int(peak.split()[1]) / 1024)
 """
-FRAMES = """async () => {
-  const canvas = document.querySelector(".map canvas"), times = [], request = requestAnimationFrame.bind(window);
-  window.requestAnimationFrame = (draw) => request(() => {
-    const start = performance.now();
-    draw();
-    canvas.getContext("2d").getImageData(0, 0, 1, 1); // waits for the pixels
-    times.push(performance.now() - start);
-  });
-  for (let k = 0; k < 120; k++) {
-    const key = k % 20 === 19 ? "+" : k % 2 ? "ArrowLeft" : "ArrowRight";
-    canvas.dispatchEvent(new KeyboardEvent("keydown", { key }));
-    await new Promise(request);
-  }
-  return times;
+FRAME = """async (key) => {
+  document.querySelector(".map canvas").dispatchEvent(new KeyboardEvent("keydown", { key }));
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
 }"""
 
 
@@ -79,6 +69,21 @@ def files(table, folder):
         print(f"{name} read in {seconds:.1f} s and {peak:.0f} MB: {seconds / peer:.1f} times pandas' CSV as text")
 
 
+def milliseconds(page):
+    """Of each frame, while the map is moved to and fro at six scales."""
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def spent():
+        return {own["name"]: own["value"] for own in session.send("Performance.getMetrics")["metrics"]}["TaskDuration"]
+
+    page.locator(".map canvas").scroll_into_view_if_needed()
+    for key in ["ArrowLeft", "ArrowRight"] * 5 + ["+", *["ArrowLeft", "ArrowRight"] * 5] * 5:
+        start = spent()
+        page.evaluate(FRAME, key)
+        yield 1000 * (spent() - start)
+
+
 def frames(table, folder, browser):
     start, value = time.process_time(), table.ReplacementCost.where(table.index % 100 > 0).to_numpy()
     layers = {"Value": (value, "USD"), "Loss": (value / 9, "USD"), "Storeys": (table.NumberOfStories, "")}
@@ -93,7 +98,7 @@ def frames(table, folder, browser):
         page = browser.new_page(viewport={"width": width, "height": 900}, device_scale_factor=density)
         page.goto((folder / "map.html").as_uri())
         page.wait_for_selector("body[data-ready]")
-        median, slow = np.quantile(page.evaluate(FRAMES), [0.5, 0.95])
+        median, slow = np.quantile(list(milliseconds(page)), [0.5, 0.95])
         print(f"  {width} px wide at {density}×: a frame takes {median:.1f} ms, and 95% under {slow:.1f} ms")
         page.close()
 
