@@ -11,6 +11,7 @@ from quakerisk.hazard import sphere
 from quakerisk.hazard.mesh import Mesh
 
 _MISFIT, _LEAST_MISFIT = 0.02, 0.2  # of a patch's distance from the nearest site; km
+_AT_ONCE = 512  # ruptures
 _DOWN, _ALONG = np.linspace(0, 1, 5), np.linspace(0, 1, 9)
 
 
@@ -37,6 +38,12 @@ class Surfaces:
             np.concatenate([part.patches for part in parts]),
         )
 
+    def taken(self, which: Integers) -> Self:
+        counts = np.diff(self.starts)[which]
+        starts = np.append(0, np.cumsum(counts))
+        patches = np.arange(starts[-1]) + np.repeat(self.starts[which] - starts[:-1], counts)
+        return type(self)(self.frames[which], self.depths[which], starts, self.patches[patches])
+
     @property
     def hypocentres(self) -> Floats:
         """Longitude, latitude and depth in km, by rupture."""
@@ -59,12 +66,18 @@ def windows(mesh: Mesh, first: Integers, last: Integers, nearest: Callable[[Floa
 
     `nearest` gives the km from places to the nearest site: a distant patch need not fit as closely.
     """
+    allowed = np.maximum(_MISFIT * np.hypot(nearest(mesh.places), mesh.depths), _LEAST_MISFIT)
     nodes = np.dstack([mesh.places, mesh.depths])
+    distinct, which = np.unique(np.hstack([first, last]), axis=0, return_inverse=True)
+    batches = (distinct[at : at + _AT_ONCE] for at in range(0, len(distinct), _AT_ONCE))
+    return Surfaces.joined([_halved(nodes, allowed, own[:, :2], own[:, 2:]) for own in batches]).taken(which.ravel())
+
+
+def _halved(nodes: Floats, allowed: Floats, first: Integers, last: Integers) -> Surfaces:
     middle = np.mean(
         [nodes[(first + last + up)[:, 0] // 2, (first + last + on)[:, 1] // 2] for up, on in np.ndindex(2, 2)], axis=0
     )
     frames, owner = _frames(sphere.normalised(middle[:, :3])), np.arange(len(first))
-    allowed = np.maximum(_MISFIT * np.hypot(nearest(mesh.places), mesh.depths), _LEAST_MISFIT)
     owners, patches = [], []
     while owner.size:
         cells = last - first

@@ -109,7 +109,7 @@ class Floated:
 
 
 def _triangles(corners: Floats) -> Floats:
-    """A polygon as triangles, cut from its slices in the projection that makes great circles straight."""
+    """A polygon as triangles, cut in the projection that makes great circles straight."""
     frame = sphere.frame(sphere.normalised(corners.mean(axis=0)))
     local = corners @ frame.T
     outline = shapely.Polygon(local[:, :2] / local[:, 2:])

@@ -120,7 +120,7 @@ def _fill_positions(
 
 @inlined
 def _add_moments(
-    tables: Floats, rows: Integers, soil: int, period: int, positions: Floats, share: float, moments: Floats
+    tables: Floats, rows: Integers, soil: int, period: int, positions: Floats, share: np.float32, moments: Floats
 ) -> None:
     for field in range(rows.size):
         at = max(positions[field], _ZERO)

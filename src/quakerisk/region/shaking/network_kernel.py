@@ -171,8 +171,8 @@ def fill_conditionals(points: Floats, decays: Floats, overlap: float, room: Floa
 
 
 @kernel
-def _within_slice(at: int, draw: float) -> np.float32:
-    low = normal_quantile((min(at, _SLICES - 1 - at) + draw) / _SLICES)
+def _within_slice(at: np.int64, draw: float) -> np.float32:
+    low = normal_quantile((float(at if at < _OUTER else _SLICES - 1 - at) + draw) / _SLICES)
     return np.float32(low if at < _OUTER else -low)
 
 
