@@ -97,6 +97,7 @@ def test_the_schema_describes_the_study(command):
 def test_the_manuals_python_runs_and_prints(command, capsys, tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
     command("example", "santiago-office", "office")
+    command("example", "city", "city")
     for code in re.findall(r"(?s)```python\n(?!import openseespy)(.*?)```", page.read_text("utf-8")):
         exec(code, {})
         assert re.search(r"\d", capsys.readouterr().out)

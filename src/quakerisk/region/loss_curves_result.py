@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import InputError, suggest
@@ -98,7 +97,7 @@ class LossCurves:
         A share is α² at the design points, averaged over the sources by how fast their rates change with β.
         """
         rows: list[tuple[float, str, str, float]] = []
-        density = stats.norm.pdf(stats.norm.ppf(np.clip(self._filled(None), 0, 1)))
+        density = scipy.stats.norm.pdf(scipy.stats.norm.ppf(np.clip(self._filled(None), 0, 1)))
         for index, amount in enumerate(self.losses.tolist() if self.shares else []):
             weights = self.source_rates * density[:, index]
             known = np.array([np.isfinite(own[index]).all() for own in self.shares])
@@ -126,7 +125,7 @@ def _slices(losses: Floats, rates: Floats) -> tuple[Floats, Floats]:
     """Thin slices of a falling curve and their rates. Beyond its last point it goes on falling exponentially."""
     known = rates > 0
     x, y = np.log(losses[known]), np.log(rates[known])
-    curve = PchipInterpolator(x, y)
+    curve = scipy.interpolate.PchipInterpolator(x, y)
     edges = np.union1d(np.linspace(x[0], x[-1], _STEPS), x)
     steepness = max(-float(curve(x[-1], 1)), (y[-2] - y[-1]) / (x[-1] - x[-2]), 1.0)
     folds = np.linspace(0, 15, 151)[1:]

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from scipy import integrate, stats
+import scipy
 from scipy.special import ndtr, ndtri
 
 from quakerisk.core.arrays import Floats
@@ -19,7 +19,6 @@ from quakerisk.reliability.space import LimitState
 
 REACH = 7.0  # standard deviations; a design point beyond has a probability near 1e-12
 _TINY = 1e-300
-_NORMAL = stats.norm()
 _PROFILE = np.linspace(-4, 4, 25)
 _VALLEY = 0.1  # in the logarithm of the loss, between two peaks
 _MOST_STARTS = 4
@@ -139,7 +138,7 @@ def _problem(chain: Chain, amount: float) -> tuple[LimitState, dict[str, Any]]:
     def margin(**u: Floats) -> Floats:
         return math.log(amount) - _log_loss(chain, np.array([u[name] for name in names]).T)
 
-    return margin, dict.fromkeys(names, _NORMAL)
+    return margin, dict.fromkeys(names, scipy.stats.norm())
 
 
 def _design_points(chain: Chain, problem: tuple[LimitState, dict[str, Any]], beyond: Floats) -> list[FormResult]:
@@ -207,4 +206,4 @@ def _both(first: float, second: float, correlation: float) -> float:
     def density(x: float) -> float:
         return math.exp(-(x**2) / 2) / math.sqrt(2 * math.pi) * float(ndtr((correlation * x - second) / across))
 
-    return float(integrate.quad(density, first, first + 10, epsabs=0, epsrel=1e-4)[0])
+    return float(scipy.integrate.quad(density, first, first + 10, epsabs=0, epsrel=1e-4)[0])

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, listed, suggest, warn
@@ -127,7 +127,7 @@ def _fit_zone(zone: str, shaken: refit_data.Earthquakes, ratios: Floats, start: 
     def residuals(values: Floats) -> Floats:
         return np.asarray(model(**dict(zip(names, values, strict=True)), **data) - observed)
 
-    search = least_squares(
+    search = scipy.optimize.least_squares(
         residuals,
         [*held.mean, max(power, CHOICES["least_power"])],
         bounds=([0, -np.inf, -np.inf, -np.inf, CHOICES["least_power"]], np.inf),

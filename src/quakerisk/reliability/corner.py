@@ -1,7 +1,7 @@
 """A design point where branches of a limit state meet, so that no one normal points at the origin."""
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 
 from quakerisk.core.arrays import Flags, Floats
 from quakerisk.core.streams import stream
@@ -53,7 +53,7 @@ def _beyond(planes: Floats) -> tuple[Floats, Flags] | None:
     """Lawson and Hanson's least-distance problem, and the planes that its solution touches."""
     goal = np.append(np.zeros(planes.shape[1] - 1), 1.0)
     try:
-        weights, miss = nnls(planes.T, goal)
+        weights, miss = scipy.optimize.nnls(planes.T, goal)
     except RuntimeError:
         return None
     if miss < 1e-3 or not weights.any():

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from quakerisk.core.arrays import Floats
 
@@ -32,7 +32,7 @@ def diagnose(
     return Diagnostics(
         fitted=fitted,
         residuals=residuals,
-        normal_quantiles=stats.norm.ppf((stats.rankdata(residuals) - 0.5) / len(residuals)),
+        normal_quantiles=scipy.stats.norm.ppf((scipy.stats.rankdata(residuals) - 0.5) / len(residuals)),
         r_squared=1 - float(residuals @ residuals) / spread if spread else math.nan,
         normality=_normality(residuals / residuals.std()) if varies else math.nan,
         heteroscedasticity=_heteroscedasticity(residuals / residuals.std(), fitted, jacobian) if varies else math.nan,
@@ -43,7 +43,9 @@ def diagnose(
 
 def _normality(residuals: Floats) -> float:
     """Shapiro and Wilk's test, within the sizes that it is tabulated for, and D'Agostino and Pearson's beyond."""
-    return float(stats.shapiro(residuals).pvalue if len(residuals) <= 5000 else stats.normaltest(residuals).pvalue)
+    return float(
+        scipy.stats.shapiro(residuals).pvalue if len(residuals) <= 5000 else scipy.stats.normaltest(residuals).pvalue
+    )
 
 
 def _heteroscedasticity(residuals: Floats, fitted: Floats, jacobian: Floats) -> float:
@@ -55,7 +57,7 @@ def _heteroscedasticity(residuals: Floats, fitted: Floats, jacobian: Floats) -> 
         return math.nan
     terms = (terms - terms.mean(axis=0)) / terms.std(axis=0)
     coefficients, _, rank, _ = np.linalg.lstsq(terms, squares, rcond=1e-8)
-    return float(stats.chi2.sf(len(squares) * ((terms @ coefficients) ** 2).sum() / (squares @ squares), rank))
+    return float(scipy.stats.chi2.sf(len(squares) * ((terms @ coefficients) ** 2).sum() / (squares @ squares), rank))
 
 
 def _inflation(jacobian: Floats) -> Floats:

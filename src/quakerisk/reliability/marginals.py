@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 from scipy.special import log_ndtr, ndtr
 
 from quakerisk.core.arrays import Floats, Integers
@@ -27,7 +27,7 @@ def family_of(distribution: Any) -> str | None:
     """scipy's name for the family, unless the class is the user's own."""
     generator = getattr(distribution, "dist", None)
     name = getattr(generator, "name", None)
-    return name if isinstance(name, str) and type(getattr(stats, name, None)) is type(generator) else None
+    return name if isinstance(name, str) and type(getattr(scipy.stats, name, None)) is type(generator) else None
 
 
 class Marginals:
@@ -65,9 +65,9 @@ class Marginals:
 
 
 def _check(name: str, distribution: Any) -> None:
-    if isinstance(distribution, stats.rv_continuous) and not isinstance(distribution, stats.rv_histogram):
+    if isinstance(distribution, scipy.stats.rv_continuous) and not isinstance(distribution, scipy.stats.rv_histogram):
         raise InputError(f"{name} is a family with no parameters.", "Call it with them, as in stats.norm(4, 1).")
-    if isinstance(getattr(distribution, "dist", distribution), stats.rv_discrete):
+    if isinstance(getattr(distribution, "dist", distribution), scipy.stats.rv_discrete):
         raise InputError(
             f"{name} is discrete.", "Give a uniform variable, and turn it into classes inside the limit state."
         )
@@ -91,7 +91,7 @@ def _parameters(name: str, distribution: Any) -> list[float]:
 def _of_family(family: str, parameters: Floats, z: Floats) -> Floats:
     *shapes, location, scale = parameters
     closed = _CLOSED_FORMS.get(family)
-    values = scale * (closed(z, *shapes) if closed else _by_tails(getattr(stats, family), z, *shapes))
+    values = scale * (closed(z, *shapes) if closed else _by_tails(getattr(scipy.stats, family), z, *shapes))
     values += location
     return np.asarray(values)
 

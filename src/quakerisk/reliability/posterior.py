@@ -7,8 +7,8 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from quakerisk.core.arrays import Floats
 from quakerisk.reliability.diagnostics import Diagnostics, diagnose
@@ -67,13 +67,13 @@ class Posterior:
     def sigma(self) -> Any:
         """The error's standard deviation, as a frozen distribution: see its `mean()` and `std()`."""
         half = self.degrees_of_freedom / 2
-        return stats.gengamma(half, -2, scale=max(np.sqrt(self._variance * (half - 1)), 1e-150))
+        return scipy.stats.gengamma(half, -2, scale=max(np.sqrt(self._variance * (half - 1)), 1e-150))
 
     @property
     def variables(self) -> dict[str, Any]:
         """The parameters, as normal variables with the posterior's mean and covariance."""
         moments = zip(self.names, self.mean.tolist(), self.std.tolist(), strict=True)
-        return {name: stats.norm(mean, max(std, 4 * np.spacing(abs(mean)))) for name, mean, std in moments}
+        return {name: scipy.stats.norm(mean, max(std, 4 * np.spacing(abs(mean)))) for name, mean, std in moments}
 
     @cached_property
     def diagnostics(self) -> Diagnostics:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, listed
@@ -92,7 +92,7 @@ class _Nonlinear:
             return self.linearise(parameters, columns)[1] / scale
 
         with np.errstate(all="ignore"):
-            best = least_squares(
+            best = scipy.optimize.least_squares(
                 misfit,
                 start,
                 jac=slopes,

@@ -21,6 +21,7 @@ from quakerisk.study.runner import Runner
 from quakerisk.study.schema import Study
 from quakerisk.study.stages.risk import add_over_time
 
+_WITH_SCATTER = ("capacity-spectrum", "mahsuli-haukaas")
 _ROUGH = 0.05  # the mean's standard error, over the mean
 
 
@@ -61,6 +62,11 @@ def _run_fields(inputs: RegionInputs, own: Shaken, seed: int, runner: Runner, fi
         add_assets(inputs, own, losses, outcome, findings)
     if section.catalogue and section.shaking == "median":
         warn('with shaking = "median", a catalogue leaves out the scatter that drives most of the risk.')
+    if section.model in _WITH_SCATTER and section.shaking == "sampled":
+        warn(
+            f"the model {section.model} rests on Hazus's total dispersions, which already hold some scatter of the "
+            "shaking. Sampled fields count that part twice, which raises the losses in weak shaking."
+        )
     if not outcome:
         return None
     if losses.mean_error > _ROUGH * losses.mean:
