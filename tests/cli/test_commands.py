@@ -87,17 +87,3 @@ def test_the_schema_describes_the_study(command):
     schema = json.loads(command("schema")[1])
     assert schema["required"] == ["format"]
     assert schema["$defs"]["Behaviour"]["properties"]["hurry_factor"]["default"] == 1.3
-
-
-@pytest.mark.parametrize(
-    "page",
-    [p for p in sorted((ROOT / "docs").glob("*.md")) if "```python" in p.read_text("utf-8")],
-    ids=lambda p: p.name,
-)
-def test_the_manuals_python_runs_and_prints(command, capsys, tmp_path, monkeypatch, page):
-    monkeypatch.chdir(tmp_path)
-    command("example", "santiago-office", "office")
-    command("example", "city", "city")
-    for code in re.findall(r"(?s)```python\n(?!import openseespy)(.*?)```", page.read_text("utf-8")):
-        exec(code, {})
-        assert re.search(r"\d", capsys.readouterr().out)

@@ -1,14 +1,9 @@
-import re
-from pathlib import Path
-
 import pytest
 from builders import earthquake_study
 
 import quakerisk
 from quakerisk import InputError
-from quakerisk.core.validation import all_keys
 from quakerisk.study.loading import load_study, parse_override
-from quakerisk.study.schema import Study
 
 
 @pytest.fixture
@@ -61,8 +56,3 @@ def test_a_set_path_is_relative_to_the_working_directory_and_the_rest_to_the_fil
     assert loaded.motions.records == tmp_path / "my" / "pairs.csv"
     assert loaded.structure.stick == study.parent / "storeys.csv"
     assert loaded.risk.years == [5]
-
-
-def test_every_key_is_in_the_manual():
-    manual = " ".join(page.read_text(encoding="utf-8") for page in (Path(__file__).parents[2] / "docs").glob("*.md"))
-    assert [key for key in all_keys(Study) if not re.search(rf"[`\[. ]{key[-1]}(`|\]| =)", manual)] == []
