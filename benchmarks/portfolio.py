@@ -163,6 +163,6 @@ if __name__ == "__main__":
     else:
         # A child starts with its parent's peak memory, so the peer comes last.
         for case in CASES:
-            for size in arguments.values or ["100000", "1000000"]:
+            for size in arguments.values or ["250000", "1000000"]:
                 subprocess.run([sys.executable, __file__, case, size], check=True)
         beside_cholesky()

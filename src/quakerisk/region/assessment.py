@@ -24,7 +24,7 @@ from quakerisk.region.tabulation import Grid, channels
 
 T = TypeVar("T")
 _STAGE = "Shaking fields"
-_CHUNK, _TASKS, _FEWEST_FIELDS = 32768, 16, 16 * BLOCK  # assets in a task; tasks wanted; fields in a task
+_CHUNK, _TASKS, _FEWEST_FIELDS = 65536, 16, 16 * BLOCK  # assets in a task; tasks wanted; fields in a task
 _TABLE_BYTES = 2**28
 _NOTICEABLE = 0.05
 
@@ -150,7 +150,7 @@ def _in_fields(
     """Classes are taken in batches whose tables fit in memory; most portfolios have one."""
     grid, width = Grid.over(fields.medians.bounds()), scales.shape[1]
     distinct, magnitude = np.unique(magnitudes, return_inverse=True)
-    turns = fields.network.turns[fields.sites]
+    points = fields.network.points[fields.sites]
     used, index = np.unique(index, return_inverse=True)
     size = math.prod(grid.nodes) * width
     starts, at_once = (magnitude * size).astype(np.int32), max(_TABLE_BYTES // (4 * size * distinct.size), 1)
@@ -159,7 +159,9 @@ def _in_fields(
         classes = [classified.classes[own] for own in used[first : first + at_once]]
         tables = grid.tabulate(classes, distinct.tolist(), width - 2).reshape(len(classes), -1)
         members = np.flatnonzero((index >= first) & (index < first + at_once))
-        chunks, spans = _divided(members[np.argsort(turns[members], kind="stable")], index, magnitudes.size)
+        # Assets of one class stay together, so that its table stays in the processor's cache.
+        chunks = [own[np.argsort(index[own], kind="stable")] for own in _districts(members, points)]
+        spans = _spans(magnitudes.size, len(chunks))
         parts = ((fields.of_assets(own), index[own] - first, scales[own]) for own in chunks)
         tasks = [(*part, grid, tables, starts, *own) for part in parts for own in spans]
         results: Iterator[Sums] = iter(map(_STAGE, assess_part, Sums, tasks))
@@ -171,11 +173,18 @@ def _in_fields(
     return sums
 
 
-def _divided(assets: Integers, index: Integers, fields: int) -> tuple[list[Integers], list[tuple[int, int]]]:
-    """Runs of neighbouring assets, each by class so that a table stays in the cache; and spans of fields."""
-    chunks = [own[np.argsort(index[own], kind="stable")] for own in np.array_split(assets, -(-assets.size // _CHUNK))]
-    length = max(BLOCK * math.ceil(fields / BLOCK / math.ceil(_TASKS / len(chunks))), _FEWEST_FIELDS)
-    return chunks, [(start, min(start + length, fields)) for start in range(0, fields, length)]
+def _districts(assets: Integers, points: Floats) -> list[Integers]:
+    """Compact groups, since each also draws the fields in a margin around it."""
+    if assets.size <= _CHUNK:
+        return [assets]
+    along = points[assets, points[assets].std(axis=0).argmax()]
+    halves = np.array_split(assets[np.argsort(along, kind="stable")], 2)
+    return [district for half in halves for district in _districts(half, points)]
+
+
+def _spans(fields: int, chunks: int) -> list[tuple[int, int]]:
+    length = max(BLOCK * math.ceil(fields / BLOCK / math.ceil(_TASKS / chunks)), _FEWEST_FIELDS)
+    return [(start, min(start + length, fields)) for start in range(0, fields, length)]
 
 
 def assess_part(
