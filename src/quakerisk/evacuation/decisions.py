@@ -22,6 +22,7 @@ _DAWDLE = 0.25  # of their speed, for someone too far ahead of their group
 _ALONE = 1.5  # m to the nearest other walker, for someone who may dawdle
 _WATCH = 10.0  # s over which the flow out of an exit is judged
 _MOST_WATCHED = 12
+_CANDIDATES = 4  # neighbours looked at for each member of a group, since some seek none or have one
 
 
 def decisions(run: "Run", seed: int) -> list[Callable[[], None]]:
@@ -38,12 +39,10 @@ def decisions(run: "Run", seed: int) -> list[Callable[[], None]]:
     return deciders
 
 
-def _in_sight(run: "Run", distance: float) -> sparse.csr_array:
-    """Row i holds the distances to the nearest few people whom person i sees from where they start."""
+def _in_sight(run: "Run", distance: float, most: int = _MOST_WATCHED) -> sparse.csr_array:
+    """Row i holds the distances to the `most` nearest people whom person i sees from where they start."""
     count, atlas = run.people.size, run.scene._atlas
-    apart, others = map(
-        np.asarray, KDTree(run.origins).query(run.origins, k=_MOST_WATCHED + 1, distance_upper_bound=distance)
-    )
+    apart, others = map(np.asarray, KDTree(run.origins).query(run.origins, k=most + 1, distance_upper_bound=distance))
     i, k = np.nonzero((others < count) & (others != np.arange(count)[:, None]))
     lines = np.asarray(shapely.linestrings(np.stack([run.origins[i], run.origins[others[i, k]]], axis=1)))
     walls = shapely.get_parts(
@@ -78,7 +77,8 @@ class _Together:
     """A group sets off when its last member is ready, or any is alarmed, and takes the exit of its first member."""
 
     def __init__(self, run: "Run", groups: Groups, free: Flags, seed: int) -> None:
-        random, count, sight = stream(seed, "groups"), run.people.size, _in_sight(run, groups.spread)
+        random, count = stream(seed, "groups"), run.people.size
+        sight = _in_sight(run, groups.spread, max(_MOST_WATCHED, _CANDIDATES * (groups.size[1] - 1)))
         self._run, self._spread, self._free = run, groups.spread, free
         self._leader = np.arange(count)
         seeking = run.has_route & (random.random(count) < groups.share)

@@ -1,6 +1,5 @@
 """A table of records' intensity measures."""
 
-import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import TextIO
 
 import numpy as np
+import pandas as pd
 
 from quakerisk.core.errors import InputError, Problems, warn
 from quakerisk.motions.accelerogram import Accelerogram
@@ -16,6 +16,7 @@ from quakerisk.motions.measures import arias_intensity, response_spectrum, rotd5
 from quakerisk.motions.pairing import files_in, pair_files, whole_recording, without_later_parts
 from quakerisk.motions.processing import correct, displacement, velocity
 from quakerisk.motions.reading import read_channels
+from quakerisk.tables.writing import csv_text
 
 PERIODS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
 _Measure = tuple[str, str, str, float]
@@ -52,13 +53,8 @@ class Summary:
                 (Path(pair.name), "pair", *own)
                 for own in self._spectrum("rotd50", rotd50(pair, self.periods, damping=self.damping))
             ]
-        writer = csv.writer(output, lineterminator="\n")
-        writer.writerows(
-            [
-                ("file", "channel", "measure", "period", "unit", "value"),
-                *((*row[:-1], f"{row[-1]:.6g}") for row in rows),
-            ]
-        )
+        table = pd.DataFrame(rows, columns=["file", "channel", "measure", "period", "unit", "value"])
+        output.write(csv_text(table.astype({"file": str}), "%.6g"))
 
     def _read(self, path: Path) -> list[Channel]:
         read = partial(read_channels, unit=self.unit, time_step=self.time_step)

@@ -1,6 +1,5 @@
 """A study's tables and the record of how they were made."""
 
-import io
 import json
 import os
 import platform
@@ -17,44 +16,17 @@ from quakerisk.core.errors import InputError
 from quakerisk.core.outcome import Outcome
 from quakerisk.core.version import __version__
 from quakerisk.study.inputs import Inputs
-from quakerisk.tables.files import read_json, read_text
+from quakerisk.tables.files import read_bytes, read_json
+from quakerisk.tables.writing import csv_text, table_from, text_columns
 
 RESULTS_FORMAT = 1
 RECORD, REPORT = "run.json", "report.html"
-_TEXT = (
-    "site",
-    "imt",
-    "motion",
-    "demand",
-    "unit",
-    "outcome",
-    "component",
-    "status",
-    "measure",
-    "part",
-    "by",
-    "trade",
-    "upgrade",
-    "stage",
-    "tag",
-    "exposure",
-    "design",
-    "source",
-    "detail",
-    "member",
-    "exit",
-    "strategy",
-    "alternative",
-    "method",
-    "asset",
-    "building_class",
-    "reason",
-    "type",
-    "variable",
-    "kind",
+# For results that were saved before run.json named the columns of text. It never grows.
+_EARLIER_TEXT = (
+    "site imt motion demand unit outcome component status measure part by trade upgrade stage tag exposure design "
+    "source detail member exit strategy alternative method asset building_class reason type variable kind"
 )
 _OWN_FILE = re.compile(r"((motions|histories|trajectories)/)?\w[\w.+-]*")
-_FORMULA = r"^(?='*[=+@-].)"  # a spreadsheet would run such a cell, so it is written after an apostrophe
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,7 +59,7 @@ class Results(Mapping[str, pd.DataFrame]):
         """Open the results that a run saved."""
         record = read_record(Path(folder))
         names = [name for name in record["files"] if name.endswith(".csv") and "/" not in name]
-        return cls({name.removesuffix(".csv"): _read_table(Path(folder) / name) for name in names}, record)
+        return cls({name.removesuffix(".csv"): _read_table(Path(folder) / name, record) for name in names}, record)
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -104,29 +76,21 @@ def read_record(folder: Path) -> dict[str, Any]:
 
 
 def table_text(table: pd.DataFrame) -> str:
-    texts = {
-        name: table[name].str.replace(_FORMULA, "'", regex=True)
-        for name in table
-        if name in _TEXT and _risky(table[name])
-    }
-    return table.assign(**texts).to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    return csv_text(table)
 
 
-def _risky(column: "pd.Series[str]") -> bool:
-    return any(str(text).startswith(tuple("'=+@-")) for text in column.unique())
+def texts_of(tables: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
+    return {name: text_columns(table) for name, table in tables.items()}
 
 
-def _read_table(path: Path) -> pd.DataFrame:
+def _read_table(path: Path, record: Mapping[str, Any]) -> pd.DataFrame:
     try:
-        table = pd.read_csv(
-            io.StringIO(read_text(path)), dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""]
-        )
-    except ValueError as error:
+        texts = record["text_columns"][path.stem] if "text_columns" in record else _EARLIER_TEXT.split()
+        return table_from(read_bytes(path).decode("utf-8-sig"), texts)
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError) as error:
         raise InputError(f"the table is damaged ({error}).", "Run the study again.", path) from None
-    texts = {
-        name: table[name].fillna("").str.replace(r"^'(?='*[=+@-].)", "", regex=True) for name in table if name in _TEXT
-    }
-    return table.assign(**texts)
 
 
 def make_record(
