@@ -13,7 +13,7 @@ from quakerisk.study.comparison import compare_designs
 from quakerisk.study.inputs import read_inputs
 from quakerisk.study.output import check_folder, write_files
 from quakerisk.study.pipeline import exported_motions, run_stages, with_matched_motions
-from quakerisk.study.results import RECORD, REPORT, Results, make_record, table_text
+from quakerisk.study.results import RECORD, REPORT, Results, make_record, table_text, texts_of
 from quakerisk.study.runner import Progress, start_runner
 
 __all__ = ["Results", "check", "compare", "run"]
@@ -25,6 +25,7 @@ def run(
     *,
     overrides: Mapping[str, object] | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     report: bool = True,
     cache: bool = True,
     progress: Progress | None = None,
@@ -32,10 +33,11 @@ def run(
     """Run a study file and return its tables. With `out`, also write them there, with the report.
 
     `overrides` maps keys such as "risk.discount_rate" to values; its paths are relative to the working directory.
+    `scheduler` is the address of a Dask cluster, to do the tasks in place of this machine's `workers`.
     `progress` is called with a stage's name, its tasks done and its tasks in all. Bad input raises `InputError`.
     Read the result's `warnings` before relying on it.
     """
-    with start_runner(workers, cache, progress) as runner, collect_warnings() as warnings:
+    with start_runner(workers, cache, progress, scheduler) as runner, collect_warnings() as warnings:
         with runner.timed("Inputs"):
             inputs = read_inputs(Path(study), overrides or {})
         if out is not None:
@@ -53,7 +55,7 @@ def run(
                 )
         files = [*texts, *[REPORT] * (report and out is not None)]
         record = make_record(inputs, list(findings.outcomes.values()), files, warnings)
-        record["seconds"] = runner.seconds
+        record |= {"text_columns": texts_of(tables), "seconds": runner.seconds}
         results = Results(tables, record)
         if out is None:
             return results

@@ -9,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from quakerisk.cli.console import compilation_notice, progress_display, say, show_warnings, tolerate_any_text
+from quakerisk.cli.console import compilation_notice, inert_output, progress_display, say, show_warnings
+from quakerisk.cli.interrupt import prompt_interruption
 from quakerisk.core.errors import InputError, collect_warnings, short_path
 from quakerisk.core.version import __version__
 
@@ -64,6 +65,9 @@ def run(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")] = Path("results"),
     overrides: Overrides = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Tasks at once; by default, one a core.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers do the tasks.")
+    ] = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write the tables only.")] = False,
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Neither use nor keep finished tasks.")] = False,
 ) -> None:
@@ -78,6 +82,7 @@ def run(
             out,
             overrides=_overrides(overrides),
             workers=workers,
+            scheduler=scheduler,
             report=not no_report,
             cache=not no_cache,
             progress=progress,
@@ -223,8 +228,9 @@ def schema() -> None:
     print(json.dumps(Study.model_json_schema(), indent=2))
 
 
+@inert_output()
+@prompt_interruption()
 def main() -> None:
-    tolerate_any_text()
     # The workers are the parallelism: a second layer of threads only competes with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

@@ -96,6 +96,14 @@ class HazardCurves:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class SiteRates:
+    """Rates by branch, site, period and level; and the part of the first period's that is `outside` a model's range."""
+
+    rates: Floats
+    outside: Floats
+
+
 class HazardModel:
     """Sources, with ground-motion models by tectonic region: a name, a model of your own, or weights for several."""
 
@@ -134,6 +142,11 @@ class HazardModel:
             raise InputError(
                 "the periods or the levels are out of range.", "Give periods from 0, and positive, rising levels."
             )
+        return self._curves_of(self._rates(sites, periods, levels, progress), sites, periods, levels, quiet=quiet)
+
+    def _rates(
+        self, sites: Sequence[Site], periods: Floats, levels: Floats, progress: Callable[[int, int], None] | None = None
+    ) -> SiteRates:
         rates, outside = (
             np.zeros((len(self.branches), len(sites), periods.size, levels.size)),
             np.zeros((len(self.branches), len(sites), levels.size)),
@@ -156,9 +169,14 @@ class HazardModel:
                 finished += len(members)
                 if progress and len(sites) > 1:
                     progress(finished, len(alike) * len(sites))
-        curves = HazardCurves(self.branches, periods, levels, rates)
+        return SiteRates(rates, outside)
+
+    def _curves_of(
+        self, found: SiteRates, sites: Sequence[Site], periods: Floats, levels: Floats, *, quiet: bool = False
+    ) -> HazardCurves:
+        curves = HazardCurves(self.branches, periods, levels, found.rates)
         if not quiet:
-            self._warn_of_ranges(curves, outside, sites)
+            self._warn_of_ranges(curves, found.outside, sites)
         return curves
 
     def earthquakes(self, site: Site) -> Iterator[tuple[Source, Branch, Earthquakes, Floats]]:

@@ -1,94 +1,94 @@
-"""Finished tasks on disk, by a hash of their inputs and of the package itself."""
+"""Finished tasks on disk."""
 
 import dataclasses
 import hashlib
+import io
 import os
-import tempfile
-import zipfile
-from collections.abc import Mapping
+import time
+import uuid
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 import platformdirs
-import scipy
-import shapely
-from pydantic import BaseModel
+
+from quakerisk.study.task import Done
 
 T = TypeVar("T")
 _LARGEST = 2 * 2**30  # bytes kept
-
-
-@cache
-def _package_digest() -> bytes:
-    digest = hashlib.sha256(f"{np.__version__} {scipy.__version__} {shapely.__version__}".encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*")):
-        if path.suffix in (".py", ".toml", ".csv"):
-            digest.update(path.read_bytes())
-    return digest.digest()
+_ABANDONED = 60.0  # s after which an unfinished file is taken to be a killed run's
+_SEAL = hashlib.sha256().digest_size
+_WARNINGS = "task warnings"  # no field can have this name
 
 
 class Cache:
-    """A result is a dataclass of arrays. A file that is missing, damaged or cannot be written only costs time."""
+    """A result is a dataclass of arrays. A file that is missing, damaged or cannot be written only costs time.
+
+    Each is a NumPy archive, then a hash of the archive and its key.
+    """
 
     def __init__(self) -> None:
         self.folder = Path(os.environ.get("QUAKERISK_CACHE") or platformdirs.user_cache_dir("quakerisk")) / "tasks"
-        self._known: dict[int, tuple[object, bytes]] = {}
 
-    def key(self, *inputs: object) -> str:
-        return hashlib.sha256(_package_digest() + self._digest(inputs)).hexdigest()
-
-    def _digest(self, value: Any) -> bytes:
-        if id(value) in self._known:
-            return self._known[id(value)][1]
-        if isinstance(value, np.ndarray):
-            parts = [f"{value.dtype}{value.shape}".encode(), value.tobytes()]
-        elif isinstance(value, shapely.Geometry):
-            parts = [shapely.to_wkb(value)]
-        elif dataclasses.is_dataclass(value):
-            # A private field is derived from the others. One that is not compared only says where a thing came from.
-            fields = (f.name for f in dataclasses.fields(value) if f.compare and not f.name.startswith("_"))
-            parts = [self._digest(getattr(value, name)) for name in fields]
-        elif isinstance(value, BaseModel | Mapping):
-            parts = [self._digest(item) for item in dict(value).items()]
-        elif isinstance(value, list | tuple):
-            parts = [self._digest(item) for item in value]
-        elif isinstance(value, str | int | float | np.generic | None):
-            parts = [repr(value).encode()]
-        else:
-            raise TypeError(f"a task's input of type {type(value).__name__} cannot be hashed")
-        digest = hashlib.sha256(b"\0".join([type(value).__name__.encode(), *parts])).digest()
-        if dataclasses.is_dataclass(value):
-            self._known[id(value)] = value, digest  # held, so that its id is not used again
-        return digest
-
-    def load(self, key: str, kind: type[T]) -> T | None:
+    def load(self, key: str, kind: type[T]) -> Done[T] | None:
         path = self.folder / f"{key}.npz"
         try:
-            with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-                result = kind(**arrays)
-        except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile):
+            data = path.read_bytes()
+            if data[-_SEAL:] != _seal(key, memoryview(data)[:-_SEAL]):
+                return None
+            with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+                arrays = dict(archive)
+        except (OSError, ValueError):
+            return None
+        if set(arrays) != {*_names(kind), _WARNINGS}:
             return None
         with suppress(OSError):
-            path.touch()
-        return result
+            os.utime(path)
+        warnings = arrays.pop(_WARNINGS).tolist()
+        return Done(kind(**arrays), warnings)
 
-    def save(self, key: str, result: Any) -> None:
-        with suppress(OSError):
-            self.folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.NamedTemporaryFile(dir=self.folder, suffix=".npz", delete=False) as file:
-                np.savez(file, **{field.name: getattr(result, field.name) for field in dataclasses.fields(result)})
-            Path(file.name).replace(self.folder / f"{key}.npz")
+    def save(self, key: str, done: Done[Any]) -> None:
+        arrays: dict[str, Any] = {name: np.asarray(getattr(done.result, name)) for name in _names(done.result)}
+        if any(array.dtype.hasobject for array in arrays.values()):
+            return  # it would be a pickle
+        archive, part = io.BytesIO(), self.folder / f"{uuid.uuid4().hex}.part"
+        arrays[_WARNINGS] = np.array(done.warnings, dtype=str)
+        np.savez(archive, **arrays)
+        archive.write(_seal(key, archive.getbuffer()))
+        try:
+            with suppress(OSError):
+                self.folder.mkdir(parents=True, exist_ok=True)
+                part.write_bytes(archive.getbuffer())
+                part.replace(self.folder / f"{key}.npz")
+        finally:
+            with suppress(OSError):
+                part.unlink()
 
     def prune(self) -> None:
-        """Drop the results that were used longest ago."""
-        with suppress(OSError):
-            kept = 0
-            for _, size, path in sorted(
-                ((s.st_mtime, s.st_size, p) for p in self.folder.glob("*.npz") for s in [p.stat()]), reverse=True
-            ):
-                kept += size
-                if kept > _LARGEST:
+        """Drop what killed runs left, and the results that were used longest ago."""
+        kept = 0
+        for used, size, path in sorted(self._files("*.npz") + self._files("*.part"), reverse=True):
+            kept += size
+            if kept > _LARGEST or (path.suffix == ".part" and used < time.time() - _ABANDONED):
+                with suppress(OSError):
                     path.unlink()
+
+    def _files(self, pattern: str) -> list[tuple[float, int, Path]]:
+        found = []
+        with suppress(OSError):
+            for path in self.folder.glob(pattern):
+                with suppress(FileNotFoundError):  # another run may be pruning too
+                    status = path.stat()
+                    found.append((status.st_mtime, status.st_size, path))
+        return found
+
+
+def _names(kind: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
+
+
+def _seal(key: str, archive: memoryview) -> bytes:
+    digest = hashlib.sha256(key.encode())
+    digest.update(archive)
+    return digest.digest()

@@ -1,5 +1,6 @@
 """What a model is like before it is shaken, and what is doubtful about it."""
 
+import hashlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -28,6 +29,7 @@ def describe(building: Building) -> dict[str, Any]:
         "masses": np.bincount(building.levels, building.masses[0], len(building.floors))[1:] * (not in_elements),
         "damped": building.damped,
         "files": np.array(building.files, dtype=str),
+        "commands": np.array(hashlib.sha256(repr(building.calls).encode()).hexdigest()),
         "doubts": np.array(doubts, dtype=str),
     }
 

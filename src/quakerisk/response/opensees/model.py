@@ -90,6 +90,9 @@ class OpenSeesModel:
     deterioration: float = math.nan
     files: Mapping[str, str] = field(default_factory=dict)
     version: str = field(default_factory=opensees_version)
+    _contents: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # of the `files`, for another machine
+    # A hash of the commands that a script gave, which also tells of changes to its environment and its libraries.
+    _commands: str = field(default="", repr=False)
 
     @classmethod
     def of(cls, recipe: Recipe, **settings: Any) -> tuple[Self, bool, list[str]]:
@@ -103,7 +106,9 @@ class OpenSeesModel:
             warn(doubt, Path(recipe.script))
         heights, masses = found["heights"] * recipe.length, found["masses"] * recipe.force / recipe.length
         return (
-            cls(recipe, found["periods"], found["shares"], heights, masses, **settings),
+            cls(
+                recipe, found["periods"], found["shares"], heights, masses, _commands=str(found["commands"]), **settings
+            ),
             bool(found["damped"]),
             found["files"].tolist(),
         )
@@ -136,8 +141,12 @@ class OpenSeesModel:
         ]
 
     def _job(self, task: str, **more: object) -> dict[str, Any]:
+        if (installed := opensees_version()) != self.version:
+            cause = f"the model was built with OpenSeesPy {self.version}, but would be analysed with {installed}."
+            raise InputError(cause, "Install the same version on every machine.")
         return asdict(self.recipe) | {
             "task": task,
+            "files": dict(self.files),
             "timeout": self.timeout,
             "collapse_drift": self.collapse_drift,
             **more,
@@ -151,7 +160,7 @@ class OpenSeesModel:
                 "Give it with mass(), not by the elements.",
             )
         try:
-            found = run_job(self._job("push", direction=min(direction, self.directions) - 1))
+            found = run_job(self._job("push", direction=min(direction, self.directions) - 1), None, self._contents)
         except WorkerLostError as lost:
             return Pushover(np.zeros((1, self.storeys)), np.zeros((1, self.storeys)), lost.status)
         return Pushover(found["drift"], found["shear"] * self.recipe.force, str(found["ending"]))
@@ -173,7 +182,7 @@ class OpenSeesModel:
         runs, lost = [], None
         for component in np.split(ground, 2 // self.directions):
             try:
-                runs.append(run_job(job, component))
+                runs.append(run_job(job, component, self._contents))
             except (WorkerLostError, InputError) as error:
                 lost = error
                 runs.append({name: np.zeros((1, self.storeys + more, 1)) for more, name in enumerate(_HISTORIES)})

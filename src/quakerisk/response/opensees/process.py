@@ -5,8 +5,12 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,10 +18,12 @@ import numpy as np
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError
+from quakerisk.response.opensees.script_files import runnable_script
 
 JOB, GROUND, RESULT, REFUSAL, PULSE, LOG = "job.json", "ground.npy", "result.npz", "refusal.json", "pulse", "log.txt"
-_GLANCE = 0.5  # s
+_GLANCE = 0.2  # s
 _START = 20.0  # s that a process may take to start, besides its timeout
+_stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 
 class WorkerLostError(Exception):
@@ -26,11 +32,27 @@ class WorkerLostError(Exception):
         self.status = status
 
 
-def run_job(job: Mapping[str, Any], ground: Floats | None = None) -> dict[str, Any]:
-    """The arrays that the worker saves. It has hung if it makes no progress in the job's `timeout`, in s."""
+@contextmanager
+def stopped_by(event: threading.Event) -> Iterator[None]:
+    """Meanwhile, this thread's job ends with `CancelledError` once the event is set."""
+    token = _stop.set(event)
+    try:
+        yield
+    finally:
+        _stop.reset(token)
+
+
+def run_job(
+    job: Mapping[str, Any], ground: Floats | None = None, contents: Mapping[str, bytes] | None = None
+) -> dict[str, Any]:
+    """The arrays that the worker saves. It has hung if it makes no progress in the job's `timeout`, in s.
+
+    `contents` are those of a script and its files when the study was read.
+    """
     with tempfile.TemporaryDirectory(prefix="quakerisk-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        (folder / JOB).write_text(json.dumps({**job, "parent": os.getpid()}), encoding="utf-8")
+        script = runnable_script(job["script"], contents or {}, folder / "files")
+        (folder / JOB).write_text(json.dumps({**job, "script": script, "parent": os.getpid()}), encoding="utf-8")
         if ground is not None:
             np.save(folder / GROUND, ground)
         home = str(Path(__file__).parents[3])
@@ -44,7 +66,8 @@ def run_job(job: Mapping[str, Any], ground: Floats | None = None) -> dict[str, A
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "Agg"},
+                env=os.environ
+                | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "Agg", "PYTHONHASHSEED": "0"},
             )
         try:
             _watch(worker, folder / PULSE, job["timeout"])
@@ -66,6 +89,8 @@ def run_job(job: Mapping[str, Any], ground: Floats | None = None) -> dict[str, A
 def _watch(worker: "subprocess.Popen[bytes]", pulse: Path, timeout: float) -> None:
     beats, deadline = 0, time.monotonic() + _START + timeout
     while time.monotonic() < deadline:
+        if (stop := _stop.get()) and stop.is_set():
+            raise CancelledError
         try:
             worker.wait(_GLANCE)
         except subprocess.TimeoutExpired:

@@ -33,7 +33,7 @@ def script_model(
     `heights`, in m, replace the distances between them. `damping` is 0.05, unless the script has its own. `settings`
     are `collapse_drift`, `time_step` and `timeout`.
     """
-    path = Path(path).absolute()
+    path = Path(path).parent.resolve() / Path(path).name
     if len(set(floors)) < max(len(floors), 2) or len(heights) not in (0, len(floors) - 1):
         raise InputError(
             "the floors do not fit.",
@@ -64,5 +64,11 @@ def script_model(
             f"the heaviest floor has {model.masses.max():.3g} kg. Check that the script's forces are in {force}.", path
         )
     doubt_period(model.period, model.heights.sum(), path)
-    digests = {file: hashlib.sha256(read_bytes(Path(file))).hexdigest() for file in files}
-    return replace(model, damping=None if damped else model.damping if damping is None else damping, files=digests)
+    contents = {file: read_bytes(Path(file)) for file in files}
+    digests = {file: hashlib.sha256(data).hexdigest() for file, data in contents.items()}
+    return replace(
+        model,
+        damping=None if damped else model.damping if damping is None else damping,
+        files=digests,
+        _contents=contents,
+    )

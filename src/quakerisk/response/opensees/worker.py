@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 import time
 from pathlib import Path
@@ -15,6 +16,7 @@ from quakerisk.response.opensees.building import Building
 from quakerisk.response.opensees.description import describe
 from quakerisk.response.opensees.library import INSTALL, import_opensees
 from quakerisk.response.opensees.process import GROUND, JOB, PULSE, REFUSAL, RESULT
+from quakerisk.response.opensees.script_files import check_unchanged
 
 _BEAT = 0.2  # s
 
@@ -30,8 +32,13 @@ class _Pulse:
             with self._path.open("ab") as file:
                 file.write(b".")
             self._last = time.monotonic()
-            if os.name == "posix" and os.getppid() != self._parent:
-                os._exit(1)
+            _end_if_orphaned(self._path.parent, self._parent)
+
+
+def _end_if_orphaned(folder: Path, parent: int) -> None:
+    if os.name == "posix" and os.getppid() != parent:
+        shutil.rmtree(folder, ignore_errors=True)
+        os._exit(1)
 
 
 def _work(job: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -42,6 +49,7 @@ def _work(job: dict[str, Any], folder: Path) -> dict[str, Any]:
     pulse = _Pulse(folder / PULSE, job["parent"])
     pulse()
     building = Building(ops, job, pulse)
+    check_unchanged(building.files, job.get("files", {}))
     if job["task"] == "shake":
         return shake(building, np.load(folder / GROUND), job)
     return (
@@ -53,10 +61,12 @@ def _work(job: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 def main() -> None:
     folder = Path(sys.argv[1])
+    job = json.loads((folder / JOB).read_text(encoding="utf-8"))
     try:
-        np.savez(folder / "part.npz", **_work(json.loads((folder / JOB).read_text(encoding="utf-8")), folder))
+        np.savez(folder / "part.npz", **_work(job, folder))
         (folder / "part.npz").replace(folder / RESULT)
     except InputError as error:
         problem = error.problems[0]
         (folder / REFUSAL).write_text(json.dumps([problem.cause, problem.remedy, problem.place]), encoding="utf-8")
+    _end_if_orphaned(folder, job["parent"])
     os._exit(0)  # OpenSees may crash in its own clean-up

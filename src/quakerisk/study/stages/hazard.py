@@ -10,13 +10,14 @@ from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, located, warn
 from quakerisk.hazard import HazardCurve, HazardModel, Site, SiteHazard
 from quakerisk.hazard.imt import IntensityMeasure
-from quakerisk.hazard.psha import LEVELS, HazardCurves
+from quakerisk.hazard.psha import LEVELS, HazardCurves, SiteRates
 from quakerisk.study.findings import Findings
 from quakerisk.study.hazard_inputs import Hazard
 from quakerisk.study.hazard_schema import HazardSection
 from quakerisk.study.runner import Runner
 
 _SPECTRUM = (0.0, 0.1, 0.15, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)  # s, where a single site's study names none
+_TASKS, _FEWEST_SITES, _MOST_SITES = 16, 16, 256  # the last two in one task
 
 
 def run_hazard(
@@ -24,8 +25,7 @@ def run_hazard(
 ) -> None:
     """`levels` are the building's, which are disaggregated too."""
     if hazard.model and hazard.imt:
-        with runner.timed("Hazard"):
-            _from_sources(section, hazard.model, hazard.imt, hazard.sites, levels, runner, findings)
+        _from_sources(section, hazard.model, hazard.imt, hazard.sites, levels, runner, findings)
         return
     by_site: dict[str, dict[float, HazardCurve]] = defaultdict(dict)
     for own in sorted(hazard.curves, key=lambda own: not _is_main(own.imt, hazard.imt)):
@@ -77,14 +77,40 @@ def _from_sources(
         [p for p in _SPECTRUM if p <= longest and p not in names] if section.periods is None and len(sites) == 1 else []
     )
     periods, grid = [*names, *further], np.union1d(LEVELS, section.levels or [])
-    curves = model.curves(sites, periods, grid, progress=lambda done, total: runner.progress("Hazard", done, total))
-    shown = np.isin(grid, section.levels or LEVELS)
-    findings.add(
-        "hazard", _table(sites, list(names.values()), grid, curves.mean, shown, keep_zeros=bool(section.levels))
+    curves = _curves(model, sites, np.array(periods, dtype=float), grid, runner)
+    with runner.timed("Hazard"):
+        _tabulate(section, model, imt, sites, list(names.values()), curves, levels, findings)
+
+
+def _curves(model: HazardModel, sites: Sequence[Site], periods: Floats, levels: Floats, runner: Runner) -> HazardCurves:
+    """Sites on one ground share their ground motions, so they go together. The division is the same for any workers."""
+    order = np.argsort([site.vs30 for site in sites], kind="stable")
+    size = min(max(len(sites) // _TASKS, _FEWEST_SITES), _MOST_SITES)
+    tasks = [(model, [sites[i] for i in order[at : at + size]], periods, levels) for at in range(0, len(sites), size)]
+    parts, back = runner.map("Hazard", HazardModel._rates, SiteRates, tasks), np.argsort(order)
+    rates, outside = (
+        np.concatenate(arrays, axis=1).take(back, axis=1)
+        for arrays in ([part.rates for part in parts], [part.outside for part in parts])
     )
+    return model._curves_of(SiteRates(rates, outside), sites, periods, levels)
+
+
+def _tabulate(
+    section: HazardSection,
+    model: HazardModel,
+    imt: IntensityMeasure,
+    sites: Sequence[Site],
+    names: Sequence[str],
+    curves: HazardCurves,
+    levels: Sequence[float],
+    findings: Findings,
+) -> None:
+    periods, grid = curves.periods.tolist(), curves.levels
+    shown = np.isin(grid, section.levels or LEVELS)
+    findings.add("hazard", _table(sites, names, grid, curves.mean, shown, keep_zeros=bool(section.levels)))
     if len(model.branches) > len({branch.region for branch in model.branches}):
         for fraction, rates in zip(section.fractiles, curves.fractiles(section.fractiles), strict=True):
-            table = _table(sites, list(names.values()), grid, rates, shown, keep_zeros=bool(section.levels))
+            table = _table(sites, names, grid, rates, shown, keep_zeros=bool(section.levels))
             findings.add("hazard_fractiles", table.assign(fractile=fraction))
     for index, site in enumerate(sites):
         spectra = list(
