@@ -212,10 +212,8 @@ def test_missing_values_come_from_floor_area_in_dollars_of_2003():
     assert "totals mix" in said[0]
 
 
-def test_study_key_that_the_model_has_no_use_for_is_refused():
+def test_a_model_is_chosen_by_name_with_its_settings():
     settings = BuildingModelSettings(elastic_damping=0.05)
     assert building_model("capacity-spectrum", settings) == CapacitySpectrum(elastic_damping=0.05)
-    with pytest.raises(InputError, match=r"region\.elastic_damping"):
-        building_model("hazus-pga", settings)
     with pytest.raises(InputError, match="Did you mean hazus-pga"):
         building_model("hazus_pga", settings)

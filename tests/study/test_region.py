@@ -123,6 +123,7 @@ def test_an_asset_off_the_shakemap_is_listed(shared, study):
         ({"region.by": ["wart"]}, "Did you mean ward"),
         ({"risk.years": [50]}, "no risk over time"),
         ({"region.shaking": "median", "region.fields": 50}, "region.fields"),
+        ({"region.elastic_damping": 0.05}, "capacity-spectrum"),
         ({"hazard.imt": "PGA"}, "makes no use of this section"),
     ],
 )
@@ -137,6 +138,17 @@ def test_a_bounded_sum_keeps_its_moments_and_has_the_percentiles_of_a_beta():
     assert [found.mean, found.std, found.quantile(0.9)] == pytest.approx(
         [beta.mean(), beta.std(), beta.ppf(0.9)], rel=2e-3
     )
+
+
+@pytest.mark.parametrize(("mean", "variance"), [(0.995, 0.0025), (0.8, 0.15), (1e-4, 9e-5), (0.5, 0.3)])
+def test_a_bounded_sum_keeps_its_mean_near_both_bounds(mean, variance):
+    assert beta_mixture(np.array([mean]), np.array([variance]), np.ones(1), 1.0).mean == pytest.approx(mean, rel=1e-4)
+
+
+def test_one_fragile_building_near_the_fault_has_the_same_annual_loss_in_every_table(study):
+    results = quakerisk.run(study(CATALOGUE.replace("20000", "500"), [ROWS[3].replace("10.02,45.05", "10.1,45.1")]))
+    assert results["annual"]["mean"].item() == pytest.approx(results["assets"]["mean"].item(), rel=1e-4)
+    assert results["lifetime_check"].agrees.all()
 
 
 @pytest.mark.parametrize("name", ["city", "masonry-buildings"])

@@ -44,7 +44,7 @@ class Models:
 
 @dataclass(frozen=True, eq=False)
 class Buildings:
-    """Assets, in an order that does not depend on the portfolio's. `left_out` says why each other one is missing."""
+    """Assets, in an order that does not depend on the portfolio's. `left_out` says, by row, why one is missing."""
 
     lon: Floats
     lat: Floats
@@ -54,7 +54,7 @@ class Buildings:
     code_level: Floats
     irregularities: Floats
     costs: Floats
-    left_out: Mapping[str, str] = field(default_factory=dict, compare=False)
+    left_out: Mapping[int, str] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, portfolio: Portfolio, *, seismic_zone: str | None = None, contents: bool = False) -> Self:
@@ -62,15 +62,17 @@ class Buildings:
         sites = portfolio.assets[["lon", "lat", "vs30"]].to_numpy(float)[found.rows]
         placed, costs = ~np.isnan(sites[:, :2]).any(axis=1), found.costs * [1, 1, 1, contents]
         reasons = found.reasons | dict.fromkeys(found.rows[~placed].tolist(), "It has no longitude or latitude.")
-        left_out = {str(portfolio.assets["asset"].iloc[row]): reason for row, reason in sorted(reasons.items())}
+        left_out = dict(sorted(reasons.items()))
         if not placed.any():
             cause = f"no asset of the portfolio can be assessed. {next(iter(left_out.values()), '')}"
             raise InputError(cause.strip(), "Give each a place, a value, a structure, storeys, a use and a year.")
         if left_out:
-            warn(
-                f"the loss curves leave out {len(left_out):,} of {len(portfolio):,} assets, so they are too low: "
-                f"{listed(left_out, most=5)}. Of the first: {next(iter(left_out.values()))}"
-            )
+            names = listed(portfolio.assets["asset"].iloc[list(left_out)], most=5)
+            warn(f"the loss curves leave out {len(left_out):,} of {len(portfolio):,} assets, and are too low: {names}.")
+        if contents and portfolio.assets["contents"].isna().all():
+            raise InputError("the portfolio has no contents.", "Give it that column, or remove this.", place="contents")
+        if contents and (unknown := int(portfolio.assets["contents"].isna().sum())):
+            warn(f"contents are empty for {unknown:,} of the assets, and are taken as none.")
         columns = (*sites.T, found.prototype, found.height, found.code_level, found.irregularities, costs)
         order = np.lexsort(np.column_stack(columns).T)
         lon, lat, vs30, prototype, height, level, flags, costs = (own[order[placed[order]]] for own in columns)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+UNNAMED = "currency units"
 TEXTS = ("asset", "structure", "occupancy", "code_level")
 NUMBERS = ("lon", "lat", "number", "value", "contents", "floor_area", "storeys", "year", "vs30")
 

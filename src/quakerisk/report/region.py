@@ -48,8 +48,11 @@ def region_statements(results: Results) -> Iterator[Statement]:
         total, unit = number(rows["mean"].sum()), rows.unit.iloc[0]
         yield Statement("Damaged", total, unit, f"Expect damage to {total} {unit}: {parts}.")
     if "unassessed" in results:
-        count = len(results["unassessed"])
-        sentence = f"{count:,} asset{' is' if count == 1 else 's are'} in none of these figures; see unassessed.csv."
+        count, analyses = (
+            results["unassessed"].asset.nunique(),
+            " or the ".join(results["unassessed"].analysis.unique()),
+        )
+        sentence = f"{count:,} asset{' is' if count == 1 else 's are'} left out of the {analyses}; see unassessed.csv."
         yield Statement("Not assessed", f"{count:,}", "asset" + "s" * (count > 1), sentence)
 
 
@@ -148,10 +151,10 @@ def _costliest(inputs: RegionInputs, results: Results) -> Listing:
 
 
 def _unassessed(table: pd.DataFrame) -> Listing:
-    groups = sorted(table.groupby("reason"), key=lambda pair: -len(pair[1]))
+    groups = sorted(table.groupby(["analysis", "reason"]), key=lambda pair: -len(pair[1]))
     rows = [
-        [reason, ", ".join(own.asset.head(3)), f"{len(own):,}", number(own.value.sum(min_count=1))]
-        for reason, own in groups[:_MOST_ROWS]
+        [*names, ", ".join(own.asset.head(3)), f"{len(own):,}", number(own.value.sum(min_count=1))]
+        for names, own in groups[:_MOST_ROWS]
     ]
-    header = ["Reason", "For example", "Assets", f"Value ({table.unit.iloc[0]})"]
-    return Listing("Left out of every total", header, rows, 2, "unassessed.csv lists each one.")
+    header = ["Left out of", "Reason", "For example", "Assets", f"Value ({table.unit.iloc[0]})"]
+    return Listing("By their reasons", header, rows, 3, "unassessed.csv lists each one.")

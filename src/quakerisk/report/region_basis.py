@@ -28,7 +28,7 @@ def region_assumptions(inputs: RegionInputs) -> Iterator[str]:
         )
         yield (
             "Only shaking is counted: no landslide, liquefaction, fire, tsunami or contents. Given the shaking, "
-            "buildings are damaged independently, and the model's own error is not in the spread."
+            "buildings are damaged independently, so an error common to all of them is not in the spread."
         )
         if section.shaking == "median":
             yield "The shaking is taken at its median. Its scatter would raise the mean, and widen the spread greatly."

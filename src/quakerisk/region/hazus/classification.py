@@ -20,6 +20,7 @@ from quakerisk.region.hazus.tables import (
     strongest_level,
 )
 from quakerisk.region.portfolio import Portfolio
+from quakerisk.tables.sheet import UNKNOWN
 
 SeismicZone = Annotated[Literal["0", "1", "2A", "2B", "3", "4"], BeforeValidator(lambda zone: str(zone).upper())]
 _LEVELS = {spelling: level for level, spellings in METHOD["code_levels"].items() for spelling in spellings}
@@ -50,7 +51,9 @@ def described(portfolio: Portfolio) -> Described:
 
 def optional_column(portfolio: Portfolio, *names: str) -> Distinct[str | None]:
     column = portfolio.column(*names)
-    return Distinct([None], np.zeros(len(portfolio), int)) if column is None else distinct(column)
+    if column is None:
+        return Distinct([None], np.zeros(len(portfolio), int))
+    return distinct(column.mask(column.str.strip().str.lower().isin(UNKNOWN), ""))
 
 
 def hazus_classes(

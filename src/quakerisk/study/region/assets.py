@@ -16,9 +16,10 @@ GEOJSON = "assets.geojson"
 
 
 def add_unassessed(inputs: RegionInputs, findings: Findings) -> None:
-    if inputs.portfolio is not None and inputs.reasons:
-        rows = inputs.portfolio.assets.iloc[list(inputs.reasons)]
-        rows = rows.assign(buildings=rows["number"].fillna(1.0), reason=list(inputs.reasons.values()))
+    for analysis, reasons in inputs.unassessed.items():
+        assert inputs.portfolio is not None
+        rows = inputs.portfolio.assets.iloc[list(reasons)]
+        rows = rows.assign(buildings=rows["number"], analysis=analysis, reason=list(reasons.values()))
         findings.add("unassessed", rows.assign(unit=inputs.portfolio.currency))
 
 
@@ -62,7 +63,7 @@ def _add_sums(
 ) -> None:
     assert inputs.portfolio is not None
     whole, period = inputs.portfolio.assets, " a year" * bool(losses.catalogue)
-    number, assessed = whole["number"].fillna(1.0), whole.index.isin(states.index)
+    number, assessed = whole["number"], whole.index.isin(states.index)
     terms = states.reindex(whole.index).mul(number, axis=0)
     terms = terms.assign(buildings=number * assessed, unassessed=number * ~assessed, value=whole["value"] * assessed)
     # Summed in the order of the names, so that the file's order changes no digit.

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from quakerisk.core.errors import InputError, listed
 from quakerisk.hazard import Integration
+from quakerisk.study.region.models_schema import BUILDING_MODELS
 from quakerisk.study.region.schema import RegionSection
 from quakerisk.study.schema import Study
 
@@ -46,13 +47,15 @@ def _idle(section: RegionSection) -> Iterator[InputError]:
             "Give a catalogue its number of events",
         ),
         ({"shakemap_uncertainty"}, section.shakemap and sampled, "a sampled ShakeMap", "Set shakemap and shaking"),
-        ({"vs30"}, section.rupture or section.catalogue, "a rupture or a catalogue", "Add one"),
+        ({"vs30"}, section.rupture or section.catalogue or one_by_one, "a rupture or a catalogue", "Add one"),
         ({"macroseismic"}, macroseismic, "that model", 'Set model = "macroseismic"'),
+        ({"seismic_zone"}, section.model in BUILDING_MODELS or one_by_one, "a model of Hazus's types", "Set model"),
+        ({"elastic_damping"}, section.model == "capacity-spectrum", "that method", 'Set model = "capacity-spectrum"'),
         (
-            {"seismic_zone", "elastic_damping", "parameters"},
-            not macroseismic and (section.model or one_by_one),
-            "a model that uses it",
-            "Set model",
+            {"parameters"},
+            section.model == "mahsuli-haukaas" or section.loss_curves,
+            "those models",
+            'Set model = "mahsuli-haukaas"',
         ),
     )
     for keys, present, what, remedy in needs:

@@ -8,22 +8,23 @@ import numpy as np
 import pandas as pd
 
 from quakerisk.core.arrays import Integers
-from quakerisk.core.errors import InputError, Problems, located, suggest, warn
-from quakerisk.hazard import HazardModel
+from quakerisk.core.errors import InputError, Problems, listed, located, suggest, warn
+from quakerisk.hazard import HazardModel, sphere
 from quakerisk.region.building_model import BuildingModel, Classified
 from quakerisk.region.hazus.values import replacement_values
-from quakerisk.region.portfolio import Portfolio
+from quakerisk.region.portfolio import UNNAMED, Portfolio
 from quakerisk.region.portfolio_file import read_portfolio
 from quakerisk.region.shakemap import ShakeMap, read_shakemap
 from quakerisk.region.shaking import Mapped, Scenario, of_rupture
 from quakerisk.study.hazard_inputs import Hazard, chosen_models, read_hazard_model
+from quakerisk.study.hazard_schema import SiteSection
 from quakerisk.study.region.loss_curves import LossCurveInputs, read_loss_curves
 from quakerisk.study.region.macroseismic import GradeInputs, macroseismic_model, read_grades
 from quakerisk.study.region.models_schema import building_model
 from quakerisk.study.region.schema import RegionSection
 from quakerisk.study.schema import Study
 
-UNNAMED = "currency units"
+_ONE_SITE = 25.0  # km
 _COMMONEST = 3
 
 
@@ -51,6 +52,13 @@ class RegionInputs:
     grades: GradeInputs | None = None
     loss_curves: LossCurveInputs | None = None
 
+    @property
+    def unassessed(self) -> dict[str, Mapping[int, str]]:
+        """The reasons of each analysis that leaves out an asset."""
+        buildings = self.loss_curves.region.buildings if self.loss_curves else None
+        found = {"damage": self.reasons, "loss curves": buildings.left_out if buildings else {}}
+        return {analysis: reasons for analysis, reasons in found.items() if reasons}
+
 
 def read_region(study: Study, section: RegionSection, hazard: Hazard | None) -> RegionInputs:
     """Raise one error that names every problem found."""
@@ -66,12 +74,15 @@ def read_region(study: Study, section: RegionSection, hazard: Hazard | None) -> 
         curve, imt = (hazard.curve, hazard.imt) if hazard else (None, None)
         inputs.grades = read.at("region", read_grades, section.macroseismic, portfolio, curve, imt, study)
         inputs.reasons = inputs.grades.reasons if inputs.grades else {}
+        if hazard:
+            _warn_of_one_curve(portfolio, study.hazard.site)
     if section.loss_curves and (portfolio is not None or not section.portfolio):
-        own = section.loss_curves, inputs.portfolio, study
+        own = section.loss_curves, portfolio, study
         inputs.loss_curves = read.at("region.loss_curves", read_loss_curves, *own)
     read.raise_any()
-    if inputs.reasons and inputs.portfolio is not None:
-        _warn_of_unassessed(inputs.portfolio, inputs.reasons)
+    for analysis, reasons in inputs.unassessed.items():
+        assert portfolio is not None
+        _warn_of_unassessed(portfolio, analysis, reasons)
     return inputs
 
 
@@ -84,16 +95,51 @@ def _portfolio(section: RegionSection) -> Portfolio | None:
     if section.currency and portfolio.currency not in ("", section.currency):
         cause = f"the portfolio's values are in {portfolio.currency}, not in {section.currency}."
         raise InputError(cause, "Remove currency: it converts nothing.", place="region.currency")
-    return replace(portfolio, currency=portfolio.currency or section.currency or UNNAMED)
+    number, value = portfolio.assets["number"], portfolio.assets["value"]
+    if len(empty := portfolio.assets["asset"][(number == 0) & (value > 0)]):
+        cause = f"these assets have a value, but their number of buildings is 0: {listed(empty)}."
+        raise InputError(cause, "Correct one of the two.", portfolio.path)
+    if unknown := int(number.isna().sum()):
+        warn(f"the number of buildings is empty for {unknown:,} of the assets, and is taken as 1.", portfolio.path)
+    assets, currency = portfolio.assets.assign(number=number.fillna(1.0)), portfolio.currency or section.currency
+    portfolio = replace(portfolio, assets=assets, currency=currency or UNNAMED)
+    # An estimate cannot be added to the user's own values, which may be in any currency.
+    return _with_estimates(portfolio, section) if value.isna().all() and section.priced else portfolio
+
+
+def _with_estimates(portfolio: Portfolio, section: RegionSection) -> Portfolio:
+    found, curves = replacement_values(portfolio), section.loss_curves
+    if np.isnan(found.values).all():
+        remedy = "Give it a column value; or occupancy, and floor_area with its unit."
+        raise InputError("no asset has a value, and none can be estimated.", remedy, portfolio.path)
+    added = curves and curves.buildings and (curves.districts or curves.contents)
+    if portfolio.currency not in (found.currency, None if added else UNNAMED):
+        cause = f"no asset has a value, and those from floor area are in {found.currency}, which the study is not."
+        remedy = (
+            f'Give the portfolio a column value, or give every cost in those and set currency = "{found.currency}".'
+        )
+        raise InputError(cause, remedy, place="region.currency")
+    return replace(portfolio, assets=portfolio.assets.assign(value=found.values), currency=found.currency)
+
+
+def _warn_of_one_curve(portfolio: Portfolio, site: SiteSection | None) -> None:
+    if portfolio.assets["vs30"].nunique() > 1:
+        warn("the portfolio's vs30 was not used: one hazard curve serves every asset.")
+    places = sphere.unit_vectors(portfolio.assets[["lon", "lat"]].dropna())
+    known = site and site.lon is not None and site.lat is not None
+    centre = sphere.unit_vectors([site.lon, site.lat]) if site and known else sphere.normalised(places.sum(axis=0))
+    if (farthest := sphere.distance(places, centre).max(initial=0.0)) > _ONE_SITE:
+        where = "its site" if known else "their centre"
+        warn(f"one hazard curve serves every asset, though they lie up to {farthest:.0f} km from {where}.")
 
 
 def _groups(portfolio: Portfolio, names: list[str]) -> dict[str, "pd.Series[str]"]:
     groups = {}
     for name in names:
         column = portfolio.column(name)
-        if column is None and name in portfolio.assets:
+        if name in portfolio.assets:  # as it was used, after any taxonomy
             own = portfolio.assets[name]
-            column = own.map("{:g}".format, na_action="ignore") if own.dtype == float else own
+            column = own.map("{:.12g}".format, na_action="ignore") if own.dtype == float else own
         if column is None:
             known = map(str, [*portfolio.columns, *portfolio.assets])
             raise InputError(f"the portfolio has no column '{name}'.", suggest(name, dict.fromkeys(known)))
@@ -121,11 +167,10 @@ def _prepare(
 ) -> None:
     section, classified = inputs.section, model.classify(portfolio)
     reasons = dict(classified.reasons)
-    if section.model != "macroseismic" or section.macroseismic.repair_ratios:
-        portfolio, lacking = _valued(portfolio)
-        reasons = lacking | reasons
     lon, lat, vs30 = (portfolio.assets[name].to_numpy() for name in ("lon", "lat", "vs30"))
     faults = {"It has no place.": np.isnan(lon + lat)}
+    if section.model != "macroseismic" or section.macroseismic.repair_ratios:
+        faults["It has no value."] = portfolio.assets["value"].isna().to_numpy()
     if isinstance(source, ShakeMap):
         faults["It lies off the ShakeMap."] = np.isnan([source.median(lon, lat, own) for own in model.periods]).any(0)
     elif section.vs30 is None and np.isnan(vs30).all():
@@ -147,24 +192,10 @@ def _prepare(
     shaking = _mapped(source, kept, model, section) if isinstance(source, ShakeMap) else source
     if not shakemap:
         _check_ground(kept, section)
-    inputs.portfolio, inputs.reasons = portfolio, dict(sorted(reasons.items()))
+    inputs.reasons = dict(sorted(reasons.items()))
     inputs.shaken = Shaken(
         rows, kept, model, Classified(classified.classes, classified.index[rows], {}), shaking, shakemap
     )
-
-
-def _valued(portfolio: Portfolio) -> tuple[Portfolio, dict[int, str]]:
-    if not (lacking := portfolio.assets["value"].isna()).any():
-        return portfolio, {}
-    if not lacking.all():  # an estimate in another currency cannot be added to the user's values
-        return portfolio, dict.fromkeys(np.flatnonzero(lacking).tolist(), "It has no value.")
-    found = replacement_values(portfolio)
-    if portfolio.currency not in (UNNAMED, found.currency):
-        cause = f"no asset has a value, and those from floor area are in {found.currency}, not {portfolio.currency}."
-        raise InputError(cause, "Give the portfolio a column value, or remove currency.", place="region.currency")
-    return replace(
-        portfolio, assets=portfolio.assets.assign(value=found.values), currency=found.currency
-    ), found.reasons
 
 
 def _check_ground(portfolio: Portfolio, section: RegionSection) -> None:
@@ -189,11 +220,12 @@ def _commonest(reasons: Mapping[int, str]) -> str:
     return " ".join(f"For {count:,}: {reason}" for reason, count in commonest)
 
 
-def _warn_of_unassessed(portfolio: Portfolio, reasons: Mapping[int, str]) -> None:
+def _warn_of_unassessed(portfolio: Portfolio, analysis: str, reasons: Mapping[int, str]) -> None:
     value = portfolio.assets["value"]
     share = value.iloc[list(reasons)].sum() / (value.sum() or 1.0)
     worth = f", with {share:.1%} of the known value," * bool(share)
     warn(
-        f"{len(reasons):,} of the {len(portfolio):,} assets{worth} cannot be assessed and are in no total. "
+        f"{len(reasons):,} of the {len(portfolio):,} assets{worth} cannot be assessed, and are left out of "
+        f"the {analysis}. "
         f"{_commonest(reasons)} unassessed.csv lists them."
     )

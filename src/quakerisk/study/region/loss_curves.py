@@ -19,7 +19,7 @@ from quakerisk.region.loss_curves import Plan, carry_out, default_samples
 from quakerisk.region.loss_curves_result import PLAIN, LossCurves
 from quakerisk.region.loss_curves_tasks import Status
 from quakerisk.region.models import read_parameters
-from quakerisk.region.portfolio import Portfolio
+from quakerisk.region.portfolio import UNNAMED, Portfolio
 from quakerisk.risk import AnnualRisk
 from quakerisk.study.region.loss_curves_schema import LossCurvesSection
 from quakerisk.tables.files import read_text
@@ -63,7 +63,8 @@ def read_loss_curves(section: LossCurvesSection, portfolio: Portfolio | None, st
         if section.discount_rate is not None:
             chains = tuple(Chain(region, source, section.discount_rate, years) for source in section.sources)
             plans[DISCOUNTED] = replace(plan, chains=chains)
-    currency = (study.region and study.region.currency) or (portfolio and portfolio.currency) or "currency"
+    assert study.region
+    currency = portfolio.currency if portfolio and section.buildings else study.region.currency or UNNAMED
     return LossCurveInputs(section, region, plans, years, currency)
 
 

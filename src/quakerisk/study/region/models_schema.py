@@ -11,7 +11,6 @@ from quakerisk.region.prototype_model import MahsuliHaukaas
 from quakerisk.study.fields import File
 
 BUILDING_MODELS = ("hazus-pga", "capacity-spectrum", "mahsuli-haukaas")
-_USED_BY = {"elastic_damping": "capacity-spectrum", "parameters": "mahsuli-haukaas"}
 
 
 class BuildingModelSettings(Settings):
@@ -28,10 +27,6 @@ class BuildingModelSettings(Settings):
 def building_model(name: str, settings: BuildingModelSettings) -> BuildingModel:
     if name not in BUILDING_MODELS:
         raise InputError(f"there is no model '{name}'.", suggest(name, BUILDING_MODELS), place="region.model")
-    for key, user in _USED_BY.items():
-        if name != user and getattr(settings, key) is not None:
-            remedy = f'Remove it, or set model = "{user}".'
-            raise InputError(f"the model {name} has no use for this key.", remedy, place=f"region.{key}")
     if name == "hazus-pga":
         return HazusPGA(seismic_zone=settings.seismic_zone)
     if name == "capacity-spectrum":

@@ -18,7 +18,7 @@ TABLES = {
     "assets": "asset lon lat outcome unit mean",
     "asset_damage": "asset building_class state unit mean",
     "asset_shaking": "asset imt unit median",
-    "unassessed": "asset lon lat buildings unit value reason",
+    "unassessed": "asset lon lat buildings unit value analysis reason",
     "portfolio_losses": "by part buildings unassessed value outcome unit mean mean_error",
     "portfolio_damage": "by part state unit mean",
     "fields": "field weight outcome unit mean std",
@@ -79,6 +79,12 @@ class RegionSection(BuildingModelSettings):
     def shaken(self) -> bool:
         """Whether the portfolio is taken through fields of shaking."""
         return bool(self.shakemap or self.rupture or self.catalogue)
+
+    @property
+    def priced(self) -> bool:
+        """Whether some result needs the assets' values."""
+        of_model = self.model and (self.model != "macroseismic" or (self.shaken and self.macroseismic.repair_ratios))
+        return bool(of_model or (self.loss_curves and self.loss_curves.buildings))
 
     @property
     def graded(self) -> bool:

@@ -34,7 +34,10 @@ def run_region(study: Study, inputs: RegionInputs, runner: Runner, findings: Fin
     if inputs.loss_curves:
         curves = run_loss_curves(inputs.loss_curves, runner, findings)
         if risk:
-            warn("the annual and lifetime results are the catalogue's. The loss curves have tables of their own.")
+            warn(
+                "the annual and lifetime results are the catalogue's. The loss curves have tables of their own, and "
+                "differ from it: they have their own sources, and take the shaking at each building's own period."
+            )
         risk = risk or curves
     if risk:
         findings.outcomes[risk.outcome.name] = risk.outcome
@@ -75,7 +78,8 @@ def _run_fields(inputs: RegionInputs, own: Shaken, seed: int, runner: Runner, fi
             f"the mean repair cost has a sampling error of {losses.mean_error / losses.mean:.0%}. Ask for more {more}."
         )
     _add_fields(losses, outcome, findings)
-    each = beta_mixture(losses.loss, losses.variance, losses.weights, float(own.portfolio.assets["value"].sum()))
+    most = math.fsum(own.portfolio.assets["value"]) * max([1.0, *(section.macroseismic.repair_ratios or ())])
+    each = beta_mixture(losses.loss, losses.variance, losses.weights, most)
     if losses.catalogue:
         felt = each.values > 0
         return AnnualRisk(outcome, each.values[felt], losses.weights.sum() * each.probabilities[felt])
