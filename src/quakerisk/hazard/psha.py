@@ -26,7 +26,7 @@ from quakerisk.hazard.sites import Site
 from quakerisk.hazard.sources import Source
 
 LEVELS = np.array([float(f"{level:.3g}") for level in np.geomspace(0.001, 10, 81)])  # g
-_METRICS = {"rrup": RRUP, "rjb": RJB, "rhypo": RHYPO}
+METRICS = {"rrup": RRUP, "rjb": RJB, "rhypo": RHYPO}
 _NODE_STEP = 0.025
 _WITHOUT_SCATTER = 4.0  # times finer: nothing then smooths the steps of the discretisation
 _OVERHANG = 1000.0  # km by which a hypocentre may lie beyond its rupture's nearest point
@@ -205,7 +205,7 @@ class HazardModel:
                 place = sphere.unit_vectors([sites[index].lon, sites[index].lat])
                 for own, own_rows in zip(ruptures, rows, strict=True):
                     if own.reaches(place, farthest):
-                        own.add(place, own_rows, Tally(rates, self._step, _METRICS[branch.model.distance], farthest))
+                        own.add(place, own_rows, Tally(rates, self._step, METRICS[branch.model.distance], farthest))
             kind, node = np.nonzero(tallies.any(axis=0))
             if kind.size:
                 magnitude, depth, rake = classes[kind].T

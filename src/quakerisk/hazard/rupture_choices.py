@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from quakerisk.core.arrays import Floats, Integers
 from quakerisk.hazard import sphere
 from quakerisk.hazard.patches import Surfaces, rectangles, windows
-from quakerisk.hazard.ruptures import _DEPTH_STEP, Floating, Rectangles
+from quakerisk.hazard.ruptures import DEPTH_STEP, Floating, Rectangles
 
 _GRAIN = 2.0  # km
 _SMALLEST, _FINENESS = 15.0, 0.4  # a triangle's side in km, and over its distance
@@ -49,7 +49,7 @@ class Spread:
 
     def __init__(self, ruptures: Rectangles, footprint: Footprint) -> None:
         self.magnitudes, self._depths, self.rakes = ruptures.classes.T
-        self._shapes, self._footprint, corners = ruptures._shapes, footprint, ruptures._corners
+        self._shapes, self._footprint, corners = ruptures.shapes, footprint, ruptures.corners
         self._triangles = np.tile(corners, (1, 3, 1)) if len(corners) == 1 else _refined(_triangles(corners), footprint)
 
     def choices(self) -> Choices:
@@ -76,9 +76,9 @@ class Floated:
     """The ruptures of a fault or a surface. A place is the first cell of a window on its mesh."""
 
     def __init__(self, ruptures: Floating, footprint: Footprint) -> None:
-        self._mesh, self._windows, self._rates = ruptures._mesh, ruptures._windows, ruptures._rates
+        self._mesh, self._windows, self._rates = ruptures.mesh, ruptures.windows, ruptures.rates
         self.magnitudes, _, self.rakes = ruptures.classes.reshape(self._rates.size, -1, 3)[:, 0].T
-        self._footprint, self._cells = footprint, tuple(ruptures._cells)
+        self._footprint, self._cells = footprint, tuple(ruptures.cells)
 
     def choices(self) -> Choices:
         mesh = self._mesh
@@ -104,7 +104,7 @@ class Floated:
     def draw(self, kinds: Integers, places: Integers, random: np.random.Generator) -> tuple[Surfaces, Floats]:
         first = np.column_stack(np.unravel_index(places, self._cells))
         surfaces = windows(self._mesh, first, first + self._windows[kinds], self._footprint.nearest)
-        depths = _DEPTH_STEP * np.rint(surfaces.depths / _DEPTH_STEP)
+        depths = DEPTH_STEP * np.rint(surfaces.depths / DEPTH_STEP)
         return surfaces, np.clip(depths, self._mesh.depths.min(), self._mesh.depths.max())
 
 

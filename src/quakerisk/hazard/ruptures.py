@@ -13,7 +13,7 @@ from quakerisk.hazard.mesh import Mesh, halved
 from quakerisk.hazard.ruptures_kernel import RJB, Tally, add_floating, add_rectangles, fill_cell_distances
 from quakerisk.hazard.sources import AreaSource, Distributed, FaultSource, PointSource, Source, SurfaceSource
 
-_DEPTH_STEP, _LONGEST_FAULT, _WIDEST_FAULT = 2.5, 2000.0, 350.0  # km
+DEPTH_STEP, _LONGEST_FAULT, _WIDEST_FAULT = 2.5, 2000.0, 350.0  # km
 
 
 class _Ruptures:
@@ -31,18 +31,16 @@ class _Ruptures:
 
 class Rectangles(_Ruptures):
     def __init__(self, source: PointSource | AreaSource, magnitude_step: float, refinement: float) -> None:
-        self._corners = sphere.unit_vectors(source.polygon if isinstance(source, AreaSource) else [source.point])
+        self.corners = sphere.unit_vectors(source.polygon if isinstance(source, AreaSource) else [source.point])
         self._refinement = refinement
         table = np.concatenate(_rectangles(source, *source.recurrence.bins(magnitude_step)))
-        self.classes, self._shapes = table[:, :3], np.ascontiguousarray(table[:, 3:])
-        self._bound(self._corners, float(np.hypot(self._shapes[:, 2], 2 * self._shapes[:, 3]).max()))
+        self.classes, self.shapes = table[:, :3], np.ascontiguousarray(table[:, 3:])
+        self._bound(self.corners, float(np.hypot(self.shapes[:, 2], 2 * self.shapes[:, 3]).max()))
 
     def add(self, site: Floats, rows: Integers, tally: Tally) -> None:
-        point = len(self._corners) == 1
-        epicentres, shares = (
-            (self._corners, np.ones(1)) if point else spread_over(self._corners, site, self._refinement)
-        )
-        add_rectangles(site_from(epicentres, site), shares, self._shapes, rows, tally, np.empty(shares.size))
+        point = len(self.corners) == 1
+        epicentres, shares = (self.corners, np.ones(1)) if point else spread_over(self.corners, site, self._refinement)
+        add_rectangles(site_from(epicentres, site), shares, self.shapes, rows, tally, np.empty(shares.size))
 
 
 def _rectangles(source: Distributed, magnitudes: Floats, rates: Floats) -> list[Floats]:
@@ -65,32 +63,30 @@ class Floating(_Ruptures):
     """Each magnitude's rupture is equally likely wherever it fits. Its hypocentre is its centre."""
 
     def __init__(self, source: FaultSource | SurfaceSource, magnitude_step: float, refinement: float) -> None:
-        mesh = self._mesh = Mesh.of(source, refinement)
+        mesh = self.mesh = Mesh.of(source, refinement)
         if isinstance(source, FaultSource) and (mesh.length > _LONGEST_FAULT or mesh.width > _WIDEST_FAULT):
             warn(
                 f"the fault {source.name} is {mesh.length:.0f} by {mesh.width:.0f} km. Check its trace, "
                 "its depths in km and its dip in degrees."
             )
-        magnitudes, self._rates = source.recurrence.bins(magnitude_step)
+        magnitudes, self.rates = source.recurrence.bins(magnitude_step)
         length, width = source.rupture_size(magnitudes, source.rake, mesh.width)
         # One that would be too long is widened.
         sizes = np.column_stack([np.maximum(width, width * length / mesh.length) / mesh.width, length / mesh.length])
-        self._cells = np.array(mesh.depths.shape) - 1
-        self._windows = np.maximum.accumulate(np.clip(np.round(sizes * self._cells), 1, self._cells)).astype(np.int64)
-        depths = _DEPTH_STEP * np.arange(round(mesh.depths.max() / _DEPTH_STEP) + 1)
+        self.cells = np.array(mesh.depths.shape) - 1
+        self.windows = np.maximum.accumulate(np.clip(np.round(sizes * self.cells), 1, self.cells)).astype(np.int64)
+        depths = DEPTH_STEP * np.arange(round(mesh.depths.max() / DEPTH_STEP) + 1)
         depths = np.clip(depths, mesh.depths.min(), mesh.depths.max())
         self.classes = np.array([(magnitude, depth, source.rake) for magnitude in magnitudes for depth in depths])
         self._bound(mesh.places.reshape(-1, 3), 0.0)
 
     def add(self, site: Floats, rows: Integers, tally: Tally) -> None:
-        nodes = self._mesh.around(site)
-        least = np.empty((2 if tally.metric == RJB else 1, *self._cells))
+        nodes = self.mesh.around(site)
+        least = np.empty((2 if tally.metric == RJB else 1, *self.cells))
         for layer, vertical in zip(least, (1.0, 0.0), strict=False):
             fill_cell_distances(nodes, vertical, layer)
-        by_magnitude = rows.reshape(self._rates.size, -1)
-        add_floating(
-            least, halved(nodes), self._mesh.areas, self._windows, self._rates, by_magnitude, _DEPTH_STEP, tally
-        )
+        by_magnitude = rows.reshape(self.rates.size, -1)
+        add_floating(least, halved(nodes), self.mesh.areas, self.windows, self.rates, by_magnitude, DEPTH_STEP, tally)
 
 
 def ruptures_of(source: Source, magnitude_step: float, refinement: float) -> Rectangles | Floating:

@@ -101,7 +101,7 @@ def assess_portfolio(
     number = np.where(np.isnan(number), 1.0, number)
     exposed = Exposed.of(portfolio, shaking, model.periods, scatter, vs30, [classified.index, value, number])
     value, number, index = value[exposed.order], number[exposed.order], classified.index[exposed.order]
-    scales = np.column_stack([value, value**2 / np.where(number > 0, number, np.inf), *[number] * len(model.states)])
+    scales = np.column_stack([value, value**2 / np.maximum(number, 1.0), *[number] * len(model.states)])
     catalogue = shaking if isinstance(shaking, Catalogue) else None
     if scatter is None and not isinstance(shaking, Catalogue):
         weights, moments, error = branch_weights(shaking), exposed.moments(shaking), 0.0

@@ -74,7 +74,7 @@ class Rupture(Settings):
             hypocentres=[Hypocentre(depth=self.depth)],
             **self.model_dump(include={"scaling", "aspect_ratio", "upper_depth", "lower_depth"}),
         )
-        return rectangles(sphere.unit_vectors([source.point]), Rectangles(source, math.inf, 1.0)._shapes)
+        return rectangles(sphere.unit_vectors([source.point]), Rectangles(source, math.inf, 1.0).shapes)
 
 
 @dataclass(frozen=True, eq=False)

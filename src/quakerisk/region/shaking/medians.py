@@ -14,7 +14,7 @@ from quakerisk.hazard.catalogue import Catalogue
 from quakerisk.hazard.logic_tree import Branch
 from quakerisk.hazard.models.base import Earthquakes
 from quakerisk.hazard.patches import Surfaces
-from quakerisk.hazard.psha import _METRICS
+from quakerisk.hazard.psha import METRICS
 from quakerisk.hazard.rupture_choices import Footprint
 from quakerisk.region.shaking import ground
 from quakerisk.region.shaking import medians_kernel as kernels
@@ -152,7 +152,7 @@ def of_events(
 
 
 def _ruptures(surfaces: Surfaces, branches: Sequence[Branch], branch: Integers, rows: Integers) -> kernels.Ruptures:
-    metrics = np.array([_METRICS[own.model.distance] for own in branches])[branch]
+    metrics = np.array([METRICS[own.model.distance] for own in branches])[branch]
     arrays = surfaces.frames, surfaces.depths, surfaces.starts, surfaces.patches, metrics, rows
     return kernels.Ruptures(*map(np.ascontiguousarray, arrays))
 
