@@ -1,10 +1,11 @@
 """The one way in which numerical kernels are compiled."""
 
 import hashlib
-import pickle
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, partial
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -28,27 +29,54 @@ def inlined(function: Function) -> Function:
 
 
 def _compiled(function: Function, *, forceinline: bool) -> Function:
-    compiled = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=forceinline, _nrt=False)(function)
-    # numba watches only a kernel's own file, and would keep stale code after a change to a kernel that it calls.
-    with suppress(AttributeError):
-        file = compiled._cache._cache_file
-        file._source_stamp = _stamp(Path(function.__code__.co_filename).parent)
-        file._load_index = partial(_index, file._load_index)
+    compiled = numba.njit(nogil=True, error_model="numpy", forceinline=forceinline, _nrt=False)(function)
+    # Where no folder is writable, numba raises RuntimeError, and each process compiles for itself.
+    with suppress(AttributeError, RuntimeError):
+        compiled.enable_caching()
+        _guard(compiled._cache, _stamp(function.__module__))
     return cast(Function, compiled)
 
 
-def _index(load: Callable[[], object]) -> object:
-    """What is cached, or nothing if the index is damaged or names a type that an upgrade has removed."""
-    try:
-        return load()
-    except (AttributeError, EOFError, ImportError, TypeError, pickle.UnpicklingError):
+def _guard(store: Any, stamp: str) -> None:
+    """Make numba's cache such that what is stale, damaged or cannot be written only costs a compilation."""
+    file = store._cache_file
+    load_index, load, save, save_overload = file._load_index, file.load, file.save, store.save_overload
+
+    def index_or_nothing() -> object:
+        # Unpickling raises almost anything if a file is damaged, or names a type that an upgrade has removed.
+        with suppress(Exception):
+            return load_index()
         return {}
+
+    def load_if_labelled(key: object) -> object:
+        # numba writes the index first, so after a kill or on a full disk it may point at an older kernel's code.
+        with suppress(Exception):
+            label, code = load(key)
+            return code if label == (stamp, key) else None
+        return None
+
+    def save_if_possible(*arguments: object) -> None:
+        with suppress(OSError):
+            save_overload(*arguments)
+
+    file._source_stamp, file._load_index, file.load = stamp, index_or_nothing, load_if_labelled
+    file.save = lambda key, code: save(key, ((stamp, key), code))
+    store.save_overload = save_if_possible
 
 
 @cache
-def _stamp(package: Path) -> str:
-    sources = sorted({*package.glob("*kernel.py"), *Path(__file__).parent.glob("*kernel.py")})
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
+def _stamp(module: str) -> str:
+    """A hash of a module and all that it imports from its package.
+
+    numba watches only a kernel's own file, though the kernels and constants that it imports are compiled into it.
+    """
+    imports = re.compile(rf"^from ({module.partition('.')[0]}\.[\w.]+) import", re.MULTILINE)
+    sources, pending = {}, {module, __name__}
+    while pending:
+        name = pending.pop()
+        sources[name] = Path(str(import_module(name).__file__)).read_text(encoding="utf-8")
+        pending |= set(imports.findall(sources[name])) - set(sources)
+    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()
 
 
 @contextmanager
