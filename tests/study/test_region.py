@@ -151,10 +151,21 @@ def test_one_fragile_building_near_the_fault_has_the_same_annual_loss_in_every_t
     assert results["lifetime_check"].agrees.all()
 
 
+def test_two_regions_compare_by_their_annual_losses(study):
+    quick = CATALOGUE.replace("20000", "500")
+    before = quakerisk.run(study(quick))
+    after = quakerisk.run(study(quick, [row.replace(",pre,", ",low,") for row in ROWS]))
+    with pytest.warns(quakerisk.InputWarning):
+        table = quakerisk.compare([before, after])
+    saved = before["annual"]["mean"].item() - after["annual"]["mean"].item()
+    assert table.query("measure == 'benefit'").value.item() == pytest.approx(50 * saved)
+
+
 @pytest.mark.parametrize("name", ["city", "masonry-buildings"])
 def test_the_examples_report_with_a_map(browser, tmp_path, name):
     overrides = {"region.catalogue.events": 2000} if name == "city" else {}
     quakerisk.run(copy_example(name, tmp_path / name), tmp_path / "out", overrides=overrides)
+    assert (tmp_path / "out" / "assets.geojson").read_text("utf-8").count("annual_rate_") > 3
     page = opened(browser, tmp_path / "out" / "report.html")
     assert "Map" in page.locator("h2").all_inner_texts()
     assert "nan" not in page.inner_text("main").lower().split()

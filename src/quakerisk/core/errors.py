@@ -114,6 +114,8 @@ def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | Non
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest known one, or else a list of them."""
     known = list(choices)
+    if len(longer := [name for name in known if word and name.lower().startswith(word.lower())]) > 1:
+        return f"Did you mean one of {listed(longer)}?"
     match = nearest(word, known)
     return f"Did you mean {match}?" if match else f"Use one of: {listed(known, most=24)}."
 

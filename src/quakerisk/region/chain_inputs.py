@@ -116,7 +116,7 @@ class Source(Settings):
 
     name: str = Field(min_length=1)
     """How the results call it."""
-    rate: Positive
+    rate: float = Field(gt=0, le=100)
     """Its earthquakes a year, of all its magnitudes."""
     polygon: list[_Place] | None = Field(default=None, min_length=3)
     """The corners of an area over which epicentres are uniform."""

@@ -116,7 +116,8 @@ def _level(
     if paper is None or zoned is None:
         return Refused("It has neither a code level nor a year of construction.")
     if seismic_zone is None:
-        return CONSTANTS["retrofitted" if retrofitted else "unretrofitted"][paper]
+        level = CONSTANTS["retrofitted" if retrofitted else "unretrofitted"][paper]
+        return Noted(level, "the code level follows from the year as in Vancouver, since no seismic_zone is set.")
     level = CODE_LEVELS.index(hazus.zone_level(seismic_zone, zoned, wood)) + 1
     return max(level, CONSTANTS["retrofitted"][paper]) if retrofitted else level
 

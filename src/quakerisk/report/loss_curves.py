@@ -127,7 +127,8 @@ def _comparison(inputs: LossCurveInputs, curves: pd.DataFrame, means: pd.DataFra
         each = own.set_index("method").loc[methods]
         notes = [f"{NAMES[m]}: {each.status[m]}" for m in inputs.section.methods if each.status[m] != Status.OK.label]
         cells = [
-            f"{rate:.2e}{_error(rate, error)}" for rate, error in zip(each.annual_rate, each.rate_error, strict=True)
+            f"{rate:.2e}{_error(rate, error)}" if rate or not error else "no sample"
+            for rate, error in zip(each.annual_rate, each.rate_error, strict=True)
         ]
         rows.append([number(float(str(value))), _capital("; ".join(notes)), *cells, percent(each.probability.iloc[0])])
     each = means.loc[means.outcome == REPAIR].set_index("method").loc[methods]

@@ -123,7 +123,7 @@ def _breaks(values: Floats) -> list[float]:
         return []
     if known.min() >= 0:
         low, high = np.quantile(known[known > 0], [0.02, 0.99])
-        low = max(low, high / 1e6)
+        low = max(low, high / 1e3)
         if high > 20 * low:
             powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
             for digits in ((1, 2, 5), (1, 3), (1,)):

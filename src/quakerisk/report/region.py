@@ -15,6 +15,7 @@ from quakerisk.study.region.inputs import RegionInputs
 from quakerisk.study.results import Results
 
 _MOST_ROWS = 20
+_RETURN_PERIODS = (50, 100, 250, 475, 1000, 2475)
 _VERY_HEAVY = 4
 
 
@@ -66,6 +67,7 @@ def region_sections(inputs: RegionInputs, results: Results) -> Iterator[Section]
             yield Section("Map", figures=[portfolio_map("The portfolio", caption, *place, shown)])
     if "portfolio_damage" in results or "portfolio_losses" in results:
         listings = [_by_column(results, by) for by in inputs.by]
+        listings += [_return_periods(results)] if "events" in results else []
         listings += [_costliest(inputs, results)] if "assets" in results else []
         yield Section("Damage and loss", (), list(_figures(results)), listings)
     if "unassessed" in results:
@@ -125,6 +127,7 @@ def _by_column(results: Results, by: str) -> Listing:
         table = pd.DataFrame(
             {
                 "Buildings": own.buildings.map("{:,.0f}".format),
+                **({"Not assessed": own.unassessed.map("{:,.0f}".format)} if own.unassessed.any() else {}),
                 f"Repair cost ({own.unit.iloc[0]})": own["mean"].map(number),
                 "Of their value": (own["mean"] / own.value.replace(0, np.nan)).map(percent, na_action="ignore"),
             }
@@ -137,6 +140,17 @@ def _by_column(results: Results, by: str) -> Listing:
     note += f"The first {_MOST_ROWS} of {len(table):,}." * (len(table) > _MOST_ROWS)
     lines = [[part or "(empty)", *cells] for part, *cells in table.head(_MOST_ROWS).itertuples()]
     return Listing(f"By {by}", [by, *table.columns], lines, note=note)
+
+
+def _return_periods(results: Results) -> Listing:
+    curve = results["exceedance"].query("annual_rate > 0").iloc[::-1]
+    rows = [
+        [f"{years:,}", number(float(np.interp(-np.log(years), np.log(curve.annual_rate), curve.value)), 2)]
+        for years in _RETURN_PERIODS
+        if len(curve) and curve.annual_rate.min() < 1 / years
+    ]
+    header = ["Return period (years)", f"Repair cost ({results['exceedance'].unit.iloc[0]})"]
+    return Listing("Losses by return period", header, rows, note="One earthquake costs more this often, on average.")
 
 
 def _costliest(inputs: RegionInputs, results: Results) -> Listing:

@@ -24,7 +24,7 @@ def region_assumptions(inputs: RegionInputs) -> Iterator[str]:
     if inputs.shaken and section.model:
         yield (
             f"Damage follows {_MODELS[section.model]}. That describes the average building of a class, so a sum means "
-            "much more than any one asset's figure. Other models can differ severalfold."
+            "much more than any one asset's figure. Other models can differ severalfold, or more."
         )
         yield (
             "Only shaking is counted: no landslide, liquefaction, fire, tsunami or contents. Given the shaking, "
@@ -73,5 +73,6 @@ def _scatter(section: RegionSection) -> str:
     scatter = section.scatter
     between = "independent" if scatter.correlation == "none" else "correlated as in Jayaram and Baker 2009"
     between = f"correlated over {scatter.range:g} km" if scatter.range else between
-    count = "Each earthquake has one field" if section.catalogue else f"There are {section.fields:,} fields"
+    events = section.catalogue.events if section.catalogue else 0
+    count = f"Each of {events:,} earthquakes has one field" if events else f"There are {section.fields:,} fields"
     return f"{count}, with a term for the whole earthquake and one for each site, {between}."

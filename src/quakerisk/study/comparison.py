@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, listed, warn
 from quakerisk.core.outcome import Outcome
 from quakerisk.risk.benefit_cost import MONEY, benefit_cost_ratio, present_worth
@@ -62,7 +63,8 @@ def _money(designs: Mapping[str, Results]) -> list[Outcome]:
         )
         if not found[name]:
             raise InputError(
-                f"{name} has no annual loss in money.", "Run its study with a hazard curve and a repair cost."
+                f"{name} has no annual loss in money.",
+                "Give its study a repair cost, and a hazard curve or a catalogue.",
             )
         if "fatalities" in annual and "fatality_cost" not in annual:
             warn(
@@ -80,12 +82,17 @@ def _money(designs: Mapping[str, Results]) -> list[Outcome]:
                 f"the losses cannot be added and compared: {has}.",
                 "Run every design with the same losses, in one currency.",
             )
-        curves = [results["hazard"][["im", "annual_rate"]].to_numpy() for results in (baseline, designs[name])]
+        curves = [_hazard(results) for results in (baseline, designs[name])]
         if curves[0].shape != curves[1].shape or not np.allclose(curves[0], curves[1], rtol=1e-6, atol=0):
             warn(f"{name} has another hazard curve than {first}. That is right only if their sites or periods differ.")
         if count := len(designs[name].warnings):
             warn(f"{name} was run with {count} warning{'s' * (count > 1)}; see its report.")
     return money
+
+
+def _hazard(results: Results) -> Floats:
+    """A region has no one curve."""
+    return results["hazard"][["im", "annual_rate"]].to_numpy() if "hazard" in results else np.zeros((0, 2))
 
 
 def _costs(designs: Mapping[str, Results], costs: Sequence[float] | None) -> list[float]:

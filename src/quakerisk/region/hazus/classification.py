@@ -1,7 +1,7 @@
 """From what a portfolio says of a building to its Hazus type, code level and occupancy."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -176,7 +176,9 @@ def _level(seismic_zone: str | None, stated: str | None, period: int | None, woo
     if period is None:
         return Refused("It has neither a code level nor a year of construction.")
     if seismic_zone is None:
-        return Refused("It has no code level. Give one, or set seismic_zone so that its year decides.")
+        return Refused(
+            "It has no code level. Give one, or set seismic_zone, of the study or the model, so that its year decides."
+        )
     return zone_level(seismic_zone, period, wood)
 
 
@@ -187,7 +189,8 @@ def _permitted(strongest: str, name: str, level: str) -> Any:
     return at_most(strongest, level, lambda kept: (name, kept), "this model has")
 
 
-def _unknown(kind: str, text: str, choices: Iterable[str], spellings: Iterable[str]) -> Refused:
-    match = nearest(text, spellings, cutoff=0.75)
+def _unknown(kind: str, text: str, choices: Collection[str], spellings: Iterable[str]) -> Refused:
+    longer = [own for own in choices if own.lower().startswith(text.lower())]
+    match = f"one of {listed(longer, most=10)}" if len(longer) > 1 else nearest(text, spellings, cutoff=0.75)
     remedy = f"Did you mean {match}?" if match else f"Use one of: {listed(choices, most=30)}."
     return Refused(f"The {kind} '{text}' is not known. {remedy}")

@@ -65,6 +65,9 @@ def building_response(
     **realizations: ArrayLike,
 ) -> Response:
     """Peak responses (Eqs. 15 and 16) to `sa`, the spectral acceleration in g at the building's period."""
+    levels = np.asarray(code_level)
+    if levels.dtype.kind not in "iuf" or ((levels < 1) | (levels > 4)).any():
+        raise InputError("a code level is not a number from 1 to 4.", "Give 1 for pre-code, and 4 for high code.")
     p = Values(prototype, PROTOTYPES, parameters, realizations)
     building, shaking = mechanics(p, height, code_level), np.maximum(sa, FAINTEST)
     drift = _log_drift(p, building, shaking) + p["drift_sigma"] * np.asarray(drift_error)

@@ -45,12 +45,22 @@ def add_assets(
         findings.add("assets", whole.assign(outcome=outcome.name, unit=outcome.unit + " a year" * yearly, mean=loss))
         features["annual_" * yearly + outcome.name] = loss
     features = features.join(found.add_prefix("annual_rate_" if yearly else "probability_"))
-    features = features.assign(
-        building_class=pd.Series(classes, own.rows), unassessed=pd.Series(inputs.reasons, dtype=object)
-    )
-    extra = {name: column for name, column in inputs.by.items() if name not in features}
-    findings.files[GEOJSON] = lambda: assets_geojson(features.assign(**extra))
+    _export(inputs, features.assign(building_class=pd.Series(classes, own.rows)), findings)
     _add_sums(inputs, found, loss, outcome, losses, findings)
+
+
+def add_grades(inputs: RegionInputs, findings: Findings) -> None:
+    """For a GIS, the annual rate of each grade or worse."""
+    assert inputs.portfolio is not None
+    rates = findings.tables()["grade_rates"].pivot(index="asset", columns="grade", values="annual_rate")
+    named = rates.rename(columns="annual_rate_grade_{}_or_worse".format)
+    _export(inputs, inputs.portfolio.assets[["asset", "lon", "lat"]].join(named, on="asset"), findings)
+
+
+def _export(inputs: RegionInputs, features: pd.DataFrame, findings: Findings) -> None:
+    extra = {"unassessed": pd.Series(inputs.reasons, dtype=object), **inputs.by}
+    more = pd.DataFrame({name: own for name, own in extra.items() if name not in features}, features.index)
+    findings.files[GEOJSON] = lambda: assets_geojson(features.join(more))
 
 
 def _add_sums(

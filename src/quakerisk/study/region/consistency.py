@@ -10,6 +10,7 @@ from quakerisk.study.schema import Study
 
 _SHARED = {"format", "title", "seed", "hazard", "risk", "region"}
 _OF_A_CATALOGUE = {"sources", "models", *Integration.model_fields}
+_ONE_BY_ONE = "buildings = true under [region.loss_curves]"
 _SHAKING = "Set shakemap, [region.rupture] or [region.catalogue]"
 
 
@@ -36,7 +37,7 @@ def _idle(section: RegionSection) -> Iterator[InputError]:
     macroseismic = section.model == "macroseismic"
     needs = (
         ({"columns", "units", "taxonomy"}, section.portfolio, "a portfolio", "Set portfolio"),
-        ({"portfolio"}, assessed or one_by_one or not section.loss_curves, "shaking", _SHAKING),
+        ({"portfolio"}, assessed or one_by_one or not section.loss_curves, "a use", f"{_SHAKING}, or {_ONE_BY_ONE}"),
         ({"model", "by"}, assessed or not section.loss_curves, "shaking", _SHAKING),
         ({"shaking"}, section.shaken, "fields of shaking", _SHAKING),
         ({"scatter"}, section.shaken and sampled, "sampled fields", f'{_SHAKING} with shaking = "sampled"'),

@@ -10,8 +10,10 @@ import pandas as pd
 from quakerisk.core.arrays import Integers
 from quakerisk.core.errors import InputError, Problems, listed, located, suggest, warn
 from quakerisk.hazard import HazardModel, sphere
+from quakerisk.hazard.imt import IntensityMeasure
 from quakerisk.region.building_model import BuildingModel, Classified
 from quakerisk.region.hazus.values import replacement_values
+from quakerisk.region.models import ZONES, published_parameters, read_parameters
 from quakerisk.region.portfolio import UNNAMED, Portfolio
 from quakerisk.region.portfolio_file import read_portfolio
 from quakerisk.region.shakemap import ShakeMap, read_shakemap
@@ -80,6 +82,7 @@ def read_region(study: Study, section: RegionSection, hazard: Hazard | None) -> 
         own = section.loss_curves, portfolio, study
         inputs.loss_curves = read.at("region.loss_curves", read_loss_curves, *own)
     read.raise_any()
+    _warn_of_idle_parameters(section)
     for analysis, reasons in inputs.unassessed.items():
         assert portfolio is not None
         _warn_of_unassessed(portfolio, analysis, reasons)
@@ -198,6 +201,20 @@ def _prepare(
     )
 
 
+def _warn_of_idle_parameters(section: RegionSection) -> None:
+    curves = section.loss_curves
+    file = section.parameters or (curves.parameters if curves else None)
+    own = set(read_parameters(file).estimates) - set(published_parameters().estimates) if file else set()
+    used = {
+        True: curves and curves.districts,
+        False: section.model == "mahsuli-haukaas" or (curves and curves.buildings),
+    }
+    for of_zones in sorted({each.subject in ZONES for each in own}):
+        if not used[of_zones]:
+            what = "zones" if of_zones else "buildings"
+            warn(f"its parameters for {what} were not used, since those models take no part in this study.", file)
+
+
 def _check_ground(portfolio: Portfolio, section: RegionSection) -> None:
     if section.vs30 and portfolio.assets["vs30"].notna().all():
         warn("vs30 under [region] was not used, since every asset has its own.")
@@ -209,8 +226,9 @@ def _mapped(shakemap: ShakeMap, portfolio: Portfolio, model: BuildingModel, sect
     spreads = [shakemap.dispersion(*place, period) for period in model.periods]
     known = all(own is not None for own in spreads)
     if section.shaking == "sampled" and not (known or section.scatter.dispersion):
+        names = (IntensityMeasure.named_for(p) for p, own in zip(model.periods, spreads, strict=True) if own is None)
         remedy = 'Set shakemap_uncertainty, or dispersion under [region.scatter], or shaking = "median".'
-        raise InputError("the ShakeMap does not say how uncertain this shaking is.", remedy, shakemap.path)
+        raise InputError(f"the ShakeMap does not say how uncertain its {listed(names)} is.", remedy, shakemap.path)
     return Mapped(np.log(medians), np.array(spreads) if known else None, shakemap.magnitude, section.fields)
 
 

@@ -9,11 +9,11 @@ from quakerisk.core.errors import warn
 from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.hazard import HazardModel
 from quakerisk.region.assessment import PortfolioLosses, assess_portfolio
-from quakerisk.region.shaking import of_catalogue
+from quakerisk.region.shaking import Scenario, of_catalogue
 from quakerisk.risk import AnnualRisk
 from quakerisk.risk.bounded import beta_mixture
 from quakerisk.study.findings import QUANTILES, Findings
-from quakerisk.study.region.assets import add_assets, add_unassessed
+from quakerisk.study.region.assets import add_assets, add_grades, add_unassessed
 from quakerisk.study.region.inputs import RegionInputs, Shaken
 from quakerisk.study.region.loss_curves import run_loss_curves
 from quakerisk.study.region.macroseismic import run_grades
@@ -22,6 +22,7 @@ from quakerisk.study.schema import Study
 from quakerisk.study.stages.risk import add_over_time
 
 _WITH_SCATTER = ("capacity-spectrum", "mahsuli-haukaas")
+_SMALL, _DEEP = 6.0, 40.0  # magnitude, and km
 _ROUGH = 0.05  # the mean's standard error, over the mean
 
 
@@ -31,6 +32,7 @@ def run_region(study: Study, inputs: RegionInputs, runner: Runner, findings: Fin
     if inputs.grades:
         with runner.timed("Damage grades"):
             run_grades(inputs.grades, inputs.by, findings)
+            add_grades(inputs, findings)
     if inputs.loss_curves:
         curves = run_loss_curves(inputs.loss_curves, runner, findings)
         if risk:
@@ -70,6 +72,11 @@ def _run_fields(inputs: RegionInputs, own: Shaken, seed: int, runner: Runner, fi
             f"the model {section.model} rests on Hazus's total dispersions, which already hold some scatter of the "
             "shaking. Sampled fields count that part twice, which raises the losses in weak shaking."
         )
+    if section.model == "hazus-pga" and _unlike_reference(own, losses):
+        warn(
+            "hazus-pga takes the spectrum to be that of a shallow earthquake of magnitude 7. It can overstate the "
+            'damage of smaller or deeper ones severalfold: compare model = "capacity-spectrum".'
+        )
     if not outcome:
         return None
     if losses.mean_error > _ROUGH * losses.mean:
@@ -89,6 +96,15 @@ def _run_fields(inputs: RegionInputs, own: Shaken, seed: int, runner: Runner, fi
     return None
 
 
+def _unlike_reference(own: Shaken, losses: PortfolioLosses) -> bool:
+    """Whether much of the loss comes from earthquakes that are small or deep."""
+    if catalogue := losses.catalogue:
+        unlike = (catalogue.magnitude < _SMALL) | (catalogue.depth > _DEEP)
+        return bool((losses.weights * losses.loss)[unlike].sum() > losses.mean / 4)
+    assert not isinstance(own.shaking, HazardModel)
+    return own.shaking.magnitude < _SMALL or (isinstance(own.shaking, Scenario) and own.shaking.rupture.depth > _DEEP)
+
+
 def _add_fields(losses: PortfolioLosses, outcome: Outcome, findings: Findings) -> None:
     numbers, catalogue = np.arange(1, losses.weights.size + 1), losses.catalogue
     columns = {"outcome": outcome.name, "unit": outcome.unit, "mean": losses.loss, "std": np.sqrt(losses.variance)}
@@ -103,10 +119,11 @@ def _add_fields(losses: PortfolioLosses, outcome: Outcome, findings: Findings) -
     )
     findings.add("events", pd.concat([events, pd.DataFrame(columns)], axis=1))
     shares = pd.Series(losses.weights * losses.loss)
-    for by, parts in (("source", events["source"]), ("magnitude", (np.floor(2 * events["magnitude"]) / 2).map(_band))):
-        rows = shares.groupby(parts).sum().items()
-        findings.add("annual_split", ((outcome.name, outcome.unit, by, *row) for row in rows))
+    halves = np.floor(2 * catalogue.magnitude).astype(int)
+    by_magnitude = shares.groupby(halves).sum().reindex(range(halves.min(), halves.max() + 1), fill_value=0.0)
+    for by, sums in (("source", shares.groupby(events["source"]).sum()), ("magnitude", by_magnitude.rename(_band))):
+        findings.add("annual_split", ((outcome.name, outcome.unit, by, *row) for row in sums.items()))
 
 
-def _band(lowest: float) -> str:
-    return f"{lowest:.1f} to {lowest + 0.5:.1f}"
+def _band(halves: int) -> str:
+    return f"{halves / 2:.1f} to {(halves + 1) / 2:.1f}"
