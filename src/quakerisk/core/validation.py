@@ -1,17 +1,23 @@
 """pydantic's complaints about a file of settings, as errors that name the key and a remedy."""
 
+import copy
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from quakerisk.core.errors import InputError, Problem, suggest
+from quakerisk.core.errors import InputError, Problem, nearest, suggest
+from quakerisk.core.limits import first_problems
 from quakerisk.core.settings import Settings
 
 T = TypeVar("T", bound=Settings)
+_MOST_ERRORS, _MOST_ROUNDS = 200, 50
+_PLACES = {"lat", "point", "trace", "polygon", "edges", "epicentre"}
 _TYPES = {
     "int_type": "a whole number, without quotation marks or a decimal point",
     "float_type": "a number, without quotation marks or a unit",
@@ -27,9 +33,34 @@ _TYPES = {
 def validated(root: type[T], document: object, path: Path | None, *, label: Callable[[str], str] = str) -> T:
     """Paths in the document are relative to its file. `label` turns a key into the place that an error names."""
     try:
-        return root.model_validate(document, context={"folder": path.absolute().parent} if path else None)
+        return _validate(root, document, path)
     except ValidationError as error:
-        raise InputError.of(_problem(root, details, path, label) for details in error.errors()) from None
+        problems = (_problem(root, details, path, label) for details in error.errors()[:_MOST_ERRORS])
+        raise InputError.of(first_problems(problems)) from None
+
+
+def _validate(root: type[T], document: object, path: Path | None) -> T:
+    return root.model_validate(document, context={"folder": path.absolute().parent} if path else None)
+
+
+def valid_part(root: type[T], document: dict[str, Any], path: Path, vital: Collection[str]) -> T | None:
+    """The document without its faulty keys. A section goes whole if one of its `vital` keys is faulty or misspelt."""
+    document = copy.deepcopy(document)
+    for _ in range(_MOST_ROUNDS):
+        try:
+            return _validate(root, document, path)
+        except ValidationError as error:
+            details = error.errors()[0]
+        where = [part for part in details["loc"] if not str(part).startswith("<")]
+        if details["type"] == "missing":
+            where.pop()
+        elif any(isinstance(part, str) and nearest(part, vital, cutoff=0.75) for part in where[1:]):
+            del where[2 if isinstance(where[1], int) else 1 :]
+        try:
+            del reduce(getitem, where[:-1], document)[where[-1]]  # type: ignore[arg-type]
+        except (LookupError, TypeError):
+            return None
+    return None
 
 
 def _problem(root: type[Settings], details: ErrorDetails, path: Path | None, label: Callable[[str], str]) -> Problem:
@@ -47,6 +78,8 @@ def _problem(root: type[Settings], details: ErrorDetails, path: Path | None, lab
     else:
         cause = re.sub(r"^Value error, ", "", re.sub(r"^(Input|List|String|Tuple)", "this", details["msg"]))
     given = "" if isinstance(details["input"], dict) else f" (it is {str(details['input'])[:60]!r})"
+    if details.get("ctx", {}).keys() & {"le", "ge"} and _PLACES.intersection(names[-1:]) and "90" in cause:
+        meaning = " Longitude comes first, and latitude second: the two may be swapped."
     return Problem(f"{cause}{given}.", f"Correct it.{meaning}", path, place)
 
 

@@ -18,7 +18,7 @@ def read_fragility(entry: Entry) -> Fragility:
     name, _, detail = entry.text("Demand-Type").partition("|")
     if not name:
         raise entry.error("Demand-Type is empty.", "Write one such as 'Peak Interstory Drift Ratio'.")
-    kind = _KINDS.get(name.strip().lower(), name.strip())
+    kind = _KINDS.get(" ".join(name.lower().split()), name.strip())
     size = _unit_size(entry, kind)
     numbers = entry.numbered("ls")
     if not numbers or numbers != list(range(1, len(numbers) + 1)):
@@ -78,6 +78,8 @@ def _limit_state(entry: Entry, prefix: str, size: float) -> LimitState:
     median = entry.number(f"{prefix}-Theta_0")
     if median is None or median <= 0:
         raise entry.error(f"{prefix}-Theta_0 is missing or not positive.", "Give the median capacity.")
+    if (above := entry.table.unit(f"{prefix}-Theta_0")) not in ("", "-", entry.text("Demand-Unit")):
+        raise entry.error(f"{prefix}-Theta_0 has the unit {above} in its header.", "State it once, in Demand-Unit.")
     family, dispersion = read_scatter(entry, prefix)
     column = f"{prefix}-DamageStateWeights"
     weights = entry.numbers(column, entry.text(column) or "1", "|")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
-from quakerisk.core import units
+from quakerisk.core import limits, units
 from quakerisk.core.errors import Problems, listed, located, warn
 from quakerisk.damage.fragility import Family
 from quakerisk.damage.inventory import Group
@@ -14,7 +14,7 @@ from quakerisk.damage.library import Entry, Library
 from quakerisk.damage.severity import EXPOSURES
 from quakerisk.response.demand_file import canonical_kind
 from quakerisk.response.demands import DIRECTIONS
-from quakerisk.tables.table import Table, read_table
+from quakerisk.tables.table import Table, first_of_each, read_table
 
 _REQUIRED = ("ID", "Units", "Location", "Direction", "Theta_0")
 _OPTIONAL = ("Blocks", "Family", "Theta_1", "Demand", "Size", "Exposure")
@@ -44,10 +44,12 @@ def read_items(path: Path, library: Library, storeys: int, problems: Problems, *
             "Use [damage.collapse] and [damage.residual_drift].",
             path,
         )
-    lines = [tuple(row.cells) for row in table.rows]
-    if twice := [table.place(row) for row, cells in enumerate(lines) if cells in lines[:row]]:
+    first = first_of_each([tuple(row.cells) for row in table.rows])
+    if twice := [table.place(row) for row in range(len(table)) if not first[row]]:
         warn(f"these rows repeat earlier ones, and are counted as more components: {listed(twice)}.", path)
-    rows = (row for row, name in enumerate(names) if name not in pseudo)
+    rows = (
+        row for row, name in enumerate(names) if name.lower() not in _PSEUDO and len(problems.found) <= limits.PROBLEMS
+    )
     items = [problems.attempt(_item, table, row, library, storeys, together) for row in rows]
     return [item for item in items if item and item.groups]
 
@@ -61,6 +63,10 @@ def _item(table: Table, row: int, library: Library, storeys: int, together: bool
         raise table.error(
             row, f"'{unit}' is not a unit of quantity.", "Write ea, a length such as ft, or an area such as m2."
         )
+    if (above := table.unit("Theta_0")) not in ("", "-") and above.lower() != unit.lower():
+        raise table.error(row, f"Theta_0 is in {unit}, but its header says {above}.", "State the unit once, in Units.")
+    if table.cell(row, "Theta_0").endswith("%"):
+        raise table.error(row, "Theta_0 is a percentage, where an amount is needed.", "Write the amount.")
     if quantity is None or quantity < 0:
         raise table.error(row, "Theta_0 is missing or negative.", "Give the quantity in each location and direction.")
     if blocks is not None and not (blocks.is_integer() and 1 <= blocks <= _MOST_BLOCKS):
@@ -86,7 +92,7 @@ def _numbers(text: str, words: dict[str, range]) -> list[int] | None:
     numbers: list[int] = []
     for part in re.split(r"\s*[,;]\s*", text.lower()):
         ends = [
-            words.get(end) or (end.isdecimal() and range(int(end), int(end) + 1))
+            words.get(end) or (end.isdecimal() and len(end) < 9 and range(int(end), int(end) + 1))
             for end in re.split(r"\s*[-–]+\s*", part)
         ]
         spans = [end for end in ends if end]

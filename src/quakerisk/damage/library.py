@@ -8,11 +8,13 @@ from functools import cached_property
 from importlib.metadata import distribution
 from pathlib import Path
 
+import numpy as np
+
 from quakerisk.core.errors import InputError, listed, located, nearest, warn
 from quakerisk.response.demands import DEMANDS
 from quakerisk.tables.files import untracked
 from quakerisk.tables.numbers import parse_number
-from quakerisk.tables.table import Table, read_table
+from quakerisk.tables.table import Table, first_of_each, read_table
 
 # Found without importing simcenter-dlml, which takes longer than a whole assessment.
 _DLML = Path(str(distribution("simcenter-dlml").locate_file("dlml"))) / "data" / "seismic" / "building"
@@ -30,6 +32,7 @@ _COLUMNS = (
     *("Demand-Type", "Demand-Unit", "Demand-Offset", "Demand-Directional", "Demand-Factor"),
     *("Demand-Combination", "Size-Unit", "Quantity-Unit", "DV-Unit"),
 )
+_IN_WORDS = {f"ls{number}_damage_state_weights": f"ls{number}_damagestateweights" for number in range(1, 10)}
 _NUMBERED = r"ls\d+_(family|theta_[01]|damagestateweights)|ds\d+_(family|theta_[01]|mean|p90|longleadtime)"
 
 
@@ -41,10 +44,7 @@ class Entry:
     row: int
     built_in: bool
     undirected: float  # the factor on the larger direction, for a component that has none
-
-    @property
-    def id(self) -> str:
-        return self.text("ID")
+    id: str
 
     @property
     def incomplete(self) -> bool:
@@ -100,7 +100,7 @@ class Library:
         return {_spelling(name): name for name in self.fragilities}
 
     def entry(self, component: str) -> Entry:
-        """Dots and letter case do not matter, so FEMA's own B1041.001a is B.10.41.001a."""
+        """Dots, spaces and letter case do not matter, so FEMA's own B1041.001a is B.10.41.001a."""
         if component not in self.fragilities:
             component = self._spellings.get(_spelling(component), component)
         if component not in self.fragilities:
@@ -116,26 +116,50 @@ def matches(component: str, pattern: str) -> bool:
 
 
 def _spelling(name: str) -> str:
-    return name.replace(".", "").lower()
+    return name.replace(".", "").replace(" ", "").lower()
 
 
 def read_library(sources: Sequence[str | Path], *, nondirectional_factor: float | None = None) -> Library:
     """Merge built-in libraries, by name, with the user's files and folders. A later entry replaces an earlier one."""
     fragilities: dict[str, Entry] = {}
     consequences: dict[str, Entry] = {}
+    names = _Names()
     for source in sources:
         own = 1.0 if source in _UNFACTORED else DEMANDS["nondirectional_factor"]
         for table in _tables(source):
             if "Demand-Type" not in table and "DV-Unit" not in table:
                 remedy = "A fragility table has Demand-Type, and a consequence table has DV-Unit."
                 raise table.error(None, "this is neither a fragility nor a consequence table.", remedy)
-            entries: dict[str, Entry] = {}
-            for row, name in enumerate(table.texts("ID")):
-                if name in entries:
-                    raise table.error(row, f"{name} appears twice.", "Keep one row.")
-                entries[name] = Entry(table, row, source in BUILT_IN, nondirectional_factor or own)
+            built_in, spelt = source in BUILT_IN, names.of_component if "Demand-Type" in table else names.of_consequence
+            ids = [spelt(name, built_in) for name in table.texts("ID")]
+            for row in np.flatnonzero(~first_of_each(ids)).tolist():
+                raise table.error(row, f"{ids[row]} appears twice.", "Keep one row.")
+            entries = {
+                name: Entry(table, row, built_in, nondirectional_factor or own, name) for row, name in enumerate(ids)
+            }
             (fragilities if "Demand-Type" in table else consequences).update(entries)
     return Library(tuple(Path(source).name for source in sources), fragilities, consequences)
+
+
+class _Names:
+    """Each ID as it was first spelt, so that a row replaces the one that it means whatever its letter case."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, str] = {}
+        self._built_in: dict[str, str] = {}  # by their spelling without dots
+
+    def of_component(self, name: str, built_in: bool) -> str:
+        key = "".join(name.lower().split())
+        first = self._first.setdefault(key, name if built_in else self._built_in.get(_spelling(name), name))
+        if built_in:
+            self._built_in.setdefault(_spelling(name), first)
+        return first
+
+    def of_consequence(self, name: str, built_in: bool) -> str:
+        component, _, consequence = (part.strip() for part in name.rpartition("-"))
+        if component and consequence.lower() in ("cost", "time", "carbon", "energy"):
+            return f"{self.of_component(component, built_in)}-{consequence.capitalize()}"
+        return name
 
 
 def _tables(source: str | Path) -> Iterator[Table]:
@@ -153,4 +177,4 @@ def _tables(source: str | Path) -> Iterator[Table]:
     if path.is_dir() and not files:
         raise InputError("the folder holds no library.", "Put fragility.csv and consequence_repair.csv in it.", path)
     for file in files or [path]:
-        yield read_table(file, ["ID"], _COLUMNS, pattern=_NUMBERED, first_column="ID")
+        yield read_table(file, ["ID"], _COLUMNS, aliases=_IN_WORDS, pattern=_NUMBERED, first_column="ID")

@@ -1,5 +1,6 @@
 """Which damage states of which components matter for the building's safety."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -51,7 +52,7 @@ def _severity(table: Table, row: int, fragility: Fragility, *, strict: bool) -> 
     grades, count = [LIGHT] * fragility.states, fragility.states
     for column, grade in _COLUMNS.items():
         for word in table.cell(row, column).replace(",", " ").split():
-            state = int(word) if word.removeprefix("-").isdecimal() else 0
+            state = int(match[1]) if (match := re.fullmatch(r"(-?\d{1,9})(\.0*)?", word.replace("−", "-"))) else 0
             if 1 <= abs(state) <= count:
                 grades[state - (state > 0)] = grade
             elif strict:

@@ -56,18 +56,16 @@ class Occupants:
 
 def read_occupants(path: str | Path) -> Occupants:
     """Read a table of `x` and `y`, and optionally `floor`, `delay`, `speed` and `exit`, in m and s unless it says."""
-    table = read_table(Path(path), ["x", "y"], _COLUMNS[:7] + _COLUMNS[-2:], aliases=_ALIASES)
-    floor = table.numbers("floor", None) if "floor" in table else None
-    if floor is not None:
-        table.require(floor % 1 == 0, "floor is not a whole number.", "1 is the ground storey.")
-    return Occupants(
-        np.column_stack([table.numbers(axis, "length", unit="m") for axis in "xy"]),
-        None if floor is None else floor.astype(int),
-        table.numbers("delay", "time", unit="s") if "delay" in table else None,
-        table.numbers("speed", "velocity", unit="m/s") if "speed" in table else None,
-        tuple(table.cell(row, "exit") for row in range(len(table))) if "exit" in table else None,
-        table,
-    )
+    with read_table(Path(path), ["x", "y"], _COLUMNS[:7] + _COLUMNS[-2:], aliases=_ALIASES).checked() as table:
+        position = np.column_stack([table.numbers(axis, "length", unit="m") for axis in "xy"])
+        floor = table.numbers("floor", None) if "floor" in table else None
+        delay = table.numbers("delay", "time", unit="s") if "delay" in table else None
+        speed = table.numbers("speed", "velocity", unit="m/s") if "speed" in table else None
+        if floor is not None:
+            whole = (floor % 1 == 0) & (np.abs(floor) <= 1000)
+            table.require(whole, "floor is not a whole number.", "1 is the ground storey.")
+    exits = tuple(table.cell(row, "exit") for row in range(len(table))) if "exit" in table else None
+    return Occupants(position, None if floor is None else floor.astype(int), delay, speed, exits, table)
 
 
 def read_measured_curve(path: Path) -> tuple[Floats, Floats]:

@@ -13,11 +13,13 @@ from quakerisk.hazard import sphere
 from quakerisk.hazard.curve import HazardCurve
 from quakerisk.hazard.exports import Points, read_export
 from quakerisk.hazard.imt import IntensityMeasure
-from quakerisk.tables.table import Table, read_table
+from quakerisk.tables.table import Table, first_of_each, read_table
 
 _FREQUENCIES = ("annual_rate", "return_period", "probability")
 _ALIASES = {"poe": "probability", "iml": "im", "rate": "annual_rate"}
+_KEYS = ("site", "imt")
 _STRONGEST = 30.0  # g; no published curve goes further, so a larger value is in another unit
+_NEVER = 1e-8  # a year
 _SAME_SITE = 10.0  # km
 _AGREEMENT = 0.02  # between two columns that state one rate, each rounded
 
@@ -46,6 +48,9 @@ def read_hazard_curves(path: str | Path, *, years: float | None = None) -> list[
                 or (np.diff(rates[usable]) > 1e-4 * rates[usable][1:]).any()
             ):
                 raise InputError("the rates rise with intensity, or are not rates.", "Export the curves again.")
+            if (rates[im > _STRONGEST] > _NEVER).any():
+                cause = f"the curve goes up to {im.max():g} g, beyond any earthquake."
+                raise InputError(cause, "Export it in g, or give a table with 'im [cm/s2]'.")
             if usable.sum() < 2:
                 raise InputError("the curve has fewer than two usable points.", "Add more intensities, or remove it.")
             dropped += im[~usable].tolist()
@@ -76,7 +81,8 @@ def at_site(curves: Sequence[NamedCurve], name: str | None, place: tuple[float, 
         name = list(known)[int(away.argmin())]
         if away.min() > _SAME_SITE:
             raise InputError(
-                f"the nearest site with a curve, {name}, is {away.min():.0f} km away.", "Check lon and lat."
+                f"the nearest site with a curve, {name}, is {away.min():.0f} km away.",
+                "Check lon and lat, and their order.",
             )
     if name is None and len(sites) > 1:
         raise InputError(
@@ -107,11 +113,15 @@ def of_measure(curves: Sequence[NamedCurve], imt: IntensityMeasure | None) -> Na
 def _plain(path: Path, years: float | None) -> Iterator[Points]:
     whole = read_table(path, ["im"], [*_FREQUENCIES, "years", "site", "imt"], aliases=_ALIASES)
     groups = defaultdict(list)
+    names: dict[str, str] = {}
     for index, row in enumerate(whole.rows):
-        groups[whole.cell(index, "site") or "site", whole.cell(index, "imt")].append(row)
-    for (site, imt), rows in groups.items():
-        table = replace(whole, rows=rows)
-        im, rates = read_intensities(table), _rates(table, years)
+        site, imt = (names.setdefault(own.casefold(), own) for own in (whole.cell(index, name) for name in _KEYS))
+        groups[site or "site", imt].append(row)
+    with whole.checked():
+        tables = {key: replace(whole, rows=rows) for key, rows in groups.items()}
+        read = {key: (read_intensities(table), _rates(table, years)) for key, table in tables.items()}
+    for (site, imt), (im, rates) in read.items():
+        table = tables[site, imt]
         order = np.argsort(im)
         if (rises := np.flatnonzero(rates[order][1:] > rates[order][:-1])).size:
             before, after = order[rises[0]], order[rises[0] + 1]
@@ -125,9 +135,7 @@ def read_intensities(table: Table) -> Floats:
     im = table.numbers("im", "acceleration", unit="g")
     table.require(im > 0, "im is not positive.", "Start the table at the lowest intensity above zero.")
     table.require(im <= _STRONGEST, f"im is above {_STRONGEST:g} g.", "State its unit in the header, as 'im [cm/s2]'.")
-    first = np.zeros(len(im), dtype=bool)
-    first[np.unique(im, return_index=True)[1]] = True
-    table.require(first, "this im appears twice.", "Keep one row for each intensity.")
+    table.require(first_of_each(im.tolist()), "this im appears twice.", "Keep one row for each intensity.")
     return im
 
 
@@ -152,11 +160,12 @@ def _rates_from(table: Table, column: str, years: float | None) -> Floats:
     if column == "return_period":
         periods = table.numbers(column, "years", unit="yr")
         table.require(periods > 0, "return_period is not positive.", "Give it in years.")
-        return 1 / periods
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / periods
     probability = table.numbers(column, "ratio", unit="-")
     in_range = (probability >= 0) & (probability <= 1)
     table.require(in_range, "probability is not between 0 and 1.", "For percentages, write 'probability [%]'.")
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return -np.log1p(-probability) / _time_span(table, years)
 
 

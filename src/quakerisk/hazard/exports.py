@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,9 +12,12 @@ import numpy as np
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, located
-from quakerisk.tables.files import read_json, read_text
-from quakerisk.tables.numbers import decimal_mark, is_number, parse_number
-from quakerisk.tables.rows import Row, readings
+from quakerisk.hazard.sites import read_places
+from quakerisk.tables.files import first_character, read_json
+from quakerisk.tables.layout import Layout, find_layout
+from quakerisk.tables.numbers import is_number, parse_number
+from quakerisk.tables.rows import Row
+from quakerisk.tables.table import account_for_cells, table_of
 
 _NAMES = ("custom_site_id", "name", "site_id", "site")
 _PLACES = ("lon", "lat", "depth")
@@ -32,17 +36,18 @@ class Points(NamedTuple):
 
 def read_export(path: Path, years: float | None) -> list[Points] | None:
     """None if the file is no such export."""
-    text = read_text(path) if path.suffix.lower() != ".xlsx" else ""
-    if text.lstrip().startswith("{"):
+    if first_character(path) == "{":
         return _usgs_json(path)
-    for delimiter, rows in readings(path):
-        for index, row in enumerate(rows[:30]):
-            names = [cell.lower() for cell in row.cells]
-            if "lon" in names and "lat" in names and sum(_heading(name) is not None for name in names) >= 2:
-                notes = " ".join([text[:4000], *(cell for above in rows[:index] for cell in above.cells)])
-                with located(path):
-                    return list(_wide(rows[index:], delimiter, notes, years, path))
-    return None
+    if not (layout := find_layout(path, _columns_of_export)):
+        return None
+    with located(path):
+        return list(_wide(layout, years))
+
+
+def _columns_of_export(row: Row, _: str) -> int:
+    names = [cell.lower() for cell in row.cells]
+    levels = sum(_heading(name) is not None for name in names) if "lon" in names and "lat" in names else 0
+    return 2 + levels if levels >= 2 else 0
 
 
 def _heading(name: str) -> tuple[str, str, str] | None:
@@ -54,42 +59,35 @@ def _heading(name: str) -> tuple[str, str, str] | None:
     return ("rate", name, "") if is_number(name) else None
 
 
-def _wide(rows: list[Row], delimiter: str, notes: str, years: float | None, path: Path) -> Iterator[Points]:
-    names = [cell.lower() for cell in rows[0].cells if cell]
-    columns = {index: heading for index, name in enumerate(names) if (heading := _heading(name))}
-    if "investigation_time" in notes:  # then bare levels head probabilities too
+def _wide(layout: Layout, years: float | None) -> Iterator[Points]:
+    titles, path = layout.header.cells, layout.path
+    # The bracket of a column such as 0.1~SA(1.0) is no unit, so levels are named by their position.
+    named = [f"{at + 1}" if _heading(title.lower()) else title for at, title in enumerate(titles)]
+    table = table_of(replace(layout, units=[""] * len(titles)), named, {})
+    account_for_cells(table, len(titles))
+    columns = {name: heading for name, at in table.columns.items() if (heading := _heading(titles[at].lower()))}
+    if "investigation_time" in layout.notes.lower():  # then bare levels head probabilities too
         columns = {at: (holds.replace("rate", "probability"), key, imt) for at, (holds, key, imt) in columns.items()}
-    if unknown := [
-        name for index, name in enumerate(names) if index not in columns and name not in (*_NAMES, *_PLACES)
-    ]:
-        raise InputError(
-            f"the column {unknown[0]} is not known.", "Keep the export as it was written.", path, f"line {rows[0].line}"
-        )
-    if len(rows) < 2:
-        raise InputError("the table has a header but no rows.", "Export it again.")
-    stated = re.search(r"imt=['\"]*([\w.()]+)", notes)
-    span = _time_span(notes, years, needed=next(iter(columns.values()))[0] != "rate")
-    mark = decimal_mark(cell for row in rows[1:] for cell in row.cells)
-    for row in rows[1:]:
-        with located(path, f"line {row.line}"):
-            if len([cell for cell in row.cells if cell]) != len(names):
-                raise InputError("the row does not fill the header's columns.", "Export it again.")
-            cells = dict(zip(names, row.cells, strict=False))
-            lon, lat = (parse_number(cells[name], mark, commas_separate=delimiter == ",") for name in _PLACES[:2])
-            points = defaultdict(list)
-            for index, (holds, label, imt) in columns.items():
-                value, key = (
-                    parse_number(row.cells[index], mark, commas_separate=delimiter == ","),
-                    parse_number(label.replace(",", "."), ".", commas_separate=True),
-                )
-                im, frequency = (value, key) if holds == "im" else (key, value)
+    stated = re.search(r"imt=['\"]*([\w.()]+)", layout.notes, re.IGNORECASE)
+    span = _time_span(layout.notes, years, needed=next(iter(columns.values()))[0] != "rate")
+    with table.checked():
+        for name in (name for name in table.columns if name not in {*columns, *_NAMES, *_PLACES}):
+            table.refuse(table.error(None, f"the column {name} is not known.", "Keep the export as it was written."))
+        places = np.column_stack(read_places(table)).tolist()
+        values = {name: table.numbers(name, None).tolist() for name in columns}
+    keys = {name: parse_number(own[1].replace(",", "."), ".", commas_separate=True) for name, own in columns.items()}
+    for row, (lon, lat) in enumerate(places):
+        points = defaultdict(list)
+        with located(path, table.place(row)):
+            for name, (holds, _, imt) in columns.items():
+                im, frequency = (values[name][row], keys[name]) if holds == "im" else (keys[name], values[name][row])
                 points[imt or (stated[1] if stated else _in_name(path))].append(
                     (im, frequency if holds == "rate" else _rate(frequency, span))
                 )
-            site = next((cells[name] for name in _NAMES if name in cells), _called(lon, lat))
-            for imt, pairs in points.items():
-                if imt.upper() not in ("PGV", "PGD", "MMI"):
-                    yield Points(site, (lon, lat), imt, *np.array(sorted(pairs)).T)
+        site = next((own for name in _NAMES if (own := table.cell(row, name))), _called(lon, lat))
+        for imt, pairs in points.items():
+            if imt.upper() not in ("PGV", "PGD", "MMI"):
+                yield Points(site, (lon, lat), imt, *np.array(sorted(pairs)).T)
 
 
 def _called(lon: float, lat: float) -> str:
@@ -103,7 +101,7 @@ def _in_name(path: Path) -> str:
 
 
 def _time_span(notes: str, years: float | None, *, needed: bool) -> float:
-    match = re.search(r"investigation_time=(\d+\.?\d*)", notes)
+    match = re.search(r"investigation_time=(\d+\.?\d*)", notes, re.IGNORECASE)
     if match and years is not None and float(match[1]) != years:
         raise InputError(
             f"the file's probabilities are in {float(match[1]):g} years, but years is {years:g}.", "Remove years."
@@ -128,7 +126,7 @@ def _usgs_json(path: Path) -> list[Points]:
     document = read_json(path, remedy)
     try:
         return [_usgs_curve(entry) for entry in document["response"]]
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
+    except (ArithmeticError, LookupError, TypeError, ValueError, AttributeError) as error:
         raise InputError(
             f"this is not a USGS hazard response in a known layout ({type(error).__name__}: {error}).", remedy, path
         ) from None
@@ -139,6 +137,8 @@ def _usgs_curve(entry: dict[str, Any]) -> Points:
     (total,) = [own for own in data if own.get("component", "Total") == "Total"]
     imt = re.sub(r"^SA(\d+)P(\d+)$", r"SA(\1.\2)", metadata["imt"]["value"])
     lon, lat = float(metadata["longitude"]), float(metadata["latitude"])
+    if not (abs(lon) <= 360 and abs(lat) <= 90):
+        raise ValueError("its longitude and latitude are no place on Earth")
     im, rates = np.array(
         [metadata.get("xvals") or metadata["xvalues"], total.get("yvals") or total["yvalues"]], dtype=float
     )

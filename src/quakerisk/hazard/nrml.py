@@ -1,81 +1,25 @@
 """OpenQuake's NRML source models, versions 0.4 and 0.5. What is not understood is refused by name."""
 
-import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element
-
-from defusedxml import DefusedXmlException, ElementTree
 
 from quakerisk.core.errors import InputError, Problems, listed, located
 from quakerisk.core.validation import validated
 from quakerisk.hazard.recurrence import Characteristic
 from quakerisk.hazard.sources import Source, SourceModel
 from quakerisk.tables.files import read_text
+from quakerisk.tables.markup import Node, parse_xml
 
 _KINDS = {"pointSource": "point", "areaSource": "area", "simpleFaultSource": "fault", "complexFaultSource": "surface"}
 _RECURRENCES = ("truncGutenbergRichterMFD", "YoungsCoppersmithMFD", "incrementalMFD", "arbitraryMFD")
 _EDGES = ("faultTopEdge", "intermediateEdge", "faultBottomEdge")
-_HARMLESS = {"id", "name", "discretization", "binWidth", "investigation_time", "start_time"}
+_HARMLESS = {"discretization", "binWidth", "investigation_time", "start_time"}
 _INDEPENDENT = {"src_interdep": "indep", "rup_interdep": "indep", "cluster": "false", "grp_probability": "1.0"}
 _MOMENT = 9.05, 1.5  # log10 of moment in N m, at magnitude 0 and for each magnitude (Hanks and Kanamori 1979)
 
 
-class _Node:
-    """An element that remembers which of its children and attributes were read."""
-
-    def __init__(self, element: Element) -> None:
-        self.tag, self.text = element.tag.rpartition("}")[2], (element.text or "").strip()
-        self.attributes, self.children = dict(element.attrib), [_Node(child) for child in element]
-        self.read = False
-
-    def all(self, *tags: str) -> list["_Node"]:
-        found = [child for child in self.children if child.tag in tags]
-        for child in found:
-            child.read = True
-        return found
-
-    def one(self, *path: str) -> "_Node":
-        found = self.all(path[0])
-        if len(found) != 1:
-            raise InputError(f"<{self.tag}> has {len(found)} <{path[0]}>.", "Give it one.")
-        return found[0].one(*path[1:]) if path[1:] else found[0]
-
-    def numbers(self, attribute: str = "") -> list[float]:
-        text = self.attributes.pop(attribute, "") if attribute else self.text
-        try:
-            if values := [float(word) for word in text.split()]:
-                return values
-        except ValueError:
-            pass
-        raise InputError(
-            f"<{self.tag}> needs numbers{f' in {attribute}' * bool(attribute)}, and has '{text[:40]}'.", "Correct it."
-        )
-
-    def number(self, attribute: str = "") -> float:
-        value, *more = self.numbers(attribute)
-        if more:
-            raise InputError(f"<{self.tag}> has several numbers where one is needed.", "Keep one.")
-        return value
-
-    def places(self, size: int) -> list[list[float]]:
-        values = self.numbers()
-        return [values[at : at + size] for at in range(0, len(values), size)]
-
-    def unread(self) -> Iterator[str]:
-        yield from (f"{name} of <{self.tag}>" for name in self.attributes if name not in _HARMLESS and "}" not in name)
-        for child in self.children:
-            yield from child.unread() if child.read else [f"<{child.tag}>"]
-
-
 def read_nrml(path: Path) -> list[Source]:
-    try:
-        # Decoded here, like every other file, so its own declaration of an encoding no longer applies.
-        text = read_text(path).lstrip()
-        root = _Node(ElementTree.fromstring(text.partition("?>")[2] if text.startswith("<?xml") else text))
-    except (ElementTree.ParseError, DefusedXmlException, RecursionError) as error:
-        raise InputError(f"this is not plain, well-formed XML ({error}).", "Export it again as NRML.", path) from None
+    root = Node(parse_xml(read_text(path), path, "Export it again as NRML."))
     if not (models := root.all("sourceModel")):
         found = listed(f"<{child.tag}>" for child in root.children) or "nothing"
         raise InputError(f"the file holds {found}, not a <sourceModel>.", "Name the source model's own file.", path)
@@ -85,13 +29,13 @@ def read_nrml(path: Path) -> list[Source]:
         group.attributes = {k: v for k, v in group.attributes.items() if _INDEPENDENT.get(k) != v.lower()}
         sources += [problems.attempt(_source, node, region, path) for node in group.all(*_KINDS)]
     problems.raise_any()
-    if unread := dict.fromkeys(root.unread()):
+    if unread := dict.fromkeys(root.unread(_HARMLESS)):
         remedy = f"The sources that are supported are {listed(_KINDS)}, each independent of the others."
         raise InputError(f"these are not supported: {listed(unread, most=20)}.", remedy, path)
     return [source for source in sources if source]
 
 
-def _source(node: _Node, region: str, path: Path) -> Source:
+def _source(node: Node, region: str, path: Path) -> Source:
     name = node.attributes.get("id") or node.attributes.get("name", "")
     with located(path, f"<{node.tag}> {name}"):
         given = {
@@ -111,7 +55,7 @@ def _source(node: _Node, region: str, path: Path) -> Source:
     ).source[0]
 
 
-def _geometry(node: _Node) -> dict[str, Any]:
+def _geometry(node: Node) -> dict[str, Any]:
     shape = node.one(node.tag.replace("Source", "Geometry"))
     if node.tag == "complexFaultSource":
         return {
@@ -139,7 +83,7 @@ def _geometry(node: _Node) -> dict[str, Any]:
     return {**layer, "planes": planes, "hypocentres": depths, "polygon": polygon}
 
 
-def _recurrence(source: _Node) -> dict[str, Any]:
+def _recurrence(source: Node) -> dict[str, Any]:
     if len(found := source.all(*_RECURRENCES)) != 1:
         given = listed(f"<{child.tag}>" for child in source.children if child.tag.endswith("MFD")) or "none"
         raise InputError(
@@ -168,4 +112,4 @@ def _recurrence(source: _Node) -> dict[str, Any]:
     if node.tag == "arbitraryMFD":
         return {"magnitudes": node.one("magnitudes").numbers(), "rates": own}
     first, step = node.number("minMag"), node.number("binWidth")
-    return {"magnitudes": [first + step * k for k in range(len(own))] if math.isfinite(step) else [], "rates": own}
+    return {"magnitudes": [first + step * k for k in range(len(own))], "rates": own}

@@ -8,17 +8,13 @@ from quakerisk.core.errors import InputError, listed
 from quakerisk.core.validation import validated
 from quakerisk.hazard.nrml import read_nrml
 from quakerisk.hazard.sources import Source, SourceModel
-from quakerisk.tables.files import read_text, read_toml
+from quakerisk.tables.files import first_character, read_toml
 
 
 def read_sources(path: str | Path) -> list[Source]:
     """Read OpenQuake's NRML, or TOML with a `[[source]]` for each."""
     path = Path(path)
-    sources = (
-        read_nrml(path)
-        if read_text(path).lstrip().startswith("<")
-        else validated(SourceModel, read_toml(path), path).source
-    )
+    sources = read_nrml(path) if first_character(path) == "<" else validated(SourceModel, read_toml(path), path).source
     check_sources(sources, path)
     return sources
 

@@ -15,13 +15,12 @@ from quakerisk.core.errors import InputError, Problems, listed, located, warn
 from quakerisk.motions.accelerogram import Accelerogram, Motion
 from quakerisk.motions.formats.channel import Channel
 from quakerisk.motions.processing import BAND, correct
-from quakerisk.motions.reading import has_header, read_channels
-from quakerisk.tables.files import path_from
-from quakerisk.tables.table import Table, read_table
+from quakerisk.motions.reading import ONE_PART, PART, has_header, read_channels
+from quakerisk.tables.files import is_file, path_from
+from quakerisk.tables.table import Table, first_of_each, read_table
 
 Correction = Literal["uncorrected", "all", "none"]
 Reader = Callable[[Path], list[Channel]]
-_PART = re.compile(r"(.*parte?)(\d+)(\.\w+)", re.IGNORECASE)
 _COMPONENT = re.compile(
     r"(.*?)[-_. ]*(\d{3}|[EN]-?[WS]|U-?D|UP|DWN|[HB][NH][ENZ12]|H[12]|(?<![A-Za-z])[ENSWLTXYZV12])", re.IGNORECASE
 )
@@ -69,14 +68,21 @@ def read_motions(
 
 def whole_recording(path: Path, read: Reader) -> list[Channel]:
     """A recording that is split into files named part1, part2 and so on is joined, whichever of them is named."""
-    if not (match := _PART.fullmatch(path.name)) or not has_header(path):
+    if not (match := PART.fullmatch(path.name)) or not has_header(path):
         return read(path)
     files = [file for number in range(1, 100) if (file := path.with_name(f"{match[1]}{number}{match[3]}")).exists()]
+    # The strongest shaking may be in the part that is not there.
+    last = max([int(match[2]), *(int(PART.sub(r"\2", file.name)) for file in files)])
+    for name in (f"{match[1]}{number}{match[3]}" for number in range(1, last + 1) if path in files):
+        if path.with_name(name) not in files:
+            remedy = "Put all parts in one folder. To use this one alone, give it a name without 'part'."
+            raise InputError(f"this is part of a longer recording, whose {name} is missing.", remedy, path)
     parts = [read(file) for file in files]
     if (
         len({tuple((own.label, own.recording, own.record.time_step) for own in part) for part in parts}) != 1
         or len(parts) < 2
     ):
+        warn(ONE_PART, path)
         return read(path)
     warn(f"{listed(file.name for file in files)} were joined into one recording.")
     samples = (np.concatenate([own.record.acceleration for own in pieces]) for pieces in zip(*parts, strict=True))
@@ -88,7 +94,7 @@ def whole_recording(path: Path, read: Reader) -> list[Channel]:
 
 def without_later_parts(files: Sequence[Path]) -> list[Path]:
     def later(file: Path) -> bool:
-        part = _PART.fullmatch(file.name)
+        part = PART.fullmatch(file.name)
         return bool(part and int(part[2]) > 1 and file.with_name(f"{part[1]}1{part[3]}") in files and has_header(file))
 
     return [file for file in files if not later(file)]
@@ -164,7 +170,7 @@ def _motion(name: str, channels: Sequence[Channel], path: Path, place: str = "")
 def _listed(table: Table, read: Reader) -> list[Motion]:
     names, problems = table.texts("motion"), Problems()
     table.require(
-        np.array([name not in names[:row] for row, name in enumerate(names)]),
+        first_of_each(names),
         "this motion appears twice.",
         "Give each pair its own name.",
     )
@@ -180,7 +186,7 @@ def _row(table: Table, row: int, read: Reader) -> Motion:
     )
     channels = []
     for file in dict.fromkeys(files):
-        if not (path := path_from(file, table.path.parent)).exists():
+        if not is_file(path := path_from(file, table.path.parent)):
             raise table.error(row, f"there is no file {file}.", "Write its path relative to this table.")
         channels += [channel for channel in read(path) if not channel.vertical]
     if len(channels) == 1 and len(files) == 2 and files[0] == files[1]:

@@ -1,15 +1,20 @@
 """Reading a record file in any format."""
 
+import re
 from pathlib import Path
 
-from quakerisk.core.errors import InputError, listed, located, suggest
+from quakerisk.core import limits
+from quakerisk.core.errors import InputError, listed, located, suggest, warn
 from quakerisk.core.units import size_of
 from quakerisk.motions.accelerogram import Accelerogram
 from quakerisk.motions.formats import at2, csmip, esm, knet, renadic
 from quakerisk.motions.formats.channel import Channel
 from quakerisk.motions.formats.columns import read_columns
-from quakerisk.tables.files import read_text
+from quakerisk.tables.files import decode, read_bytes
+from quakerisk.tables.spreadsheets import is_spreadsheet
 
+PART = re.compile(r"(.*parte?)(\d+)(\.\w+)", re.IGNORECASE)
+ONE_PART = "by its name, this is one part of a longer recording, and it was read alone."
 _FORMATS = (renadic, csmip, esm, knet, at2)
 _STRONGEST = 10.0  # g; the largest peak ever recorded is about 4
 _COARSEST, _FINEST = 0.1, 1e-5  # s
@@ -17,11 +22,16 @@ _COARSEST, _FINEST = 0.1, 1e-5  # s
 
 def has_header(path: Path) -> bool:
     """Whether a file is in one of the formats that state their own unit and time step."""
-    return any(reader.recognises(_lines(path)) for reader in _FORMATS)
+    lines = _lines(path)
+    return any(reader.recognises(lines) for reader in _FORMATS)
 
 
 def _lines(path: Path) -> list[str]:
-    return read_text(path).lstrip("\n").split("\n") if path.suffix.lower() != ".xlsx" else [""]
+    if is_spreadsheet(data := read_bytes(path, limits.TEXT_FILE)):
+        return [""]
+    text = decode(data, path).lstrip("\n")
+    limits.at_most(limits.LINES, text.count("\n"), "the file has {} lines", "Check that it is the right file.", path)
+    return text.split("\n")
 
 
 def read_channels(path: Path, *, unit: str | None = None, time_step: float | None = None) -> list[Channel]:
@@ -59,6 +69,8 @@ def read_accelerogram(
 
     `channel` chooses among those of a file. `unit` and `time_step` supply what plain columns do not state.
     """
+    if PART.fullmatch(Path(path).name):
+        warn(f"{ONE_PART} `read_motions` joins the parts.", Path(path))
     channels = {own.label: own for own in read_channels(Path(path), unit=unit, time_step=time_step)}
     if channel is None and len(channels) > 1:
         raise InputError(f"the file has the channels {listed(channels)}.", "Choose one.", Path(path))

@@ -8,10 +8,9 @@ import numpy as np
 
 from quakerisk.core.arrays import Floats
 from quakerisk.core.errors import InputError, listed, located, warn
-from quakerisk.hazard.nrml import _Node as Node
 from quakerisk.region.portfolio_file_columns import NAMES, Source, area_size, refuse_negative
-from quakerisk.tables.files import path_from, read_text
-from quakerisk.tables.markup import parse_xml
+from quakerisk.tables.files import is_file, path_from, read_text
+from quakerisk.tables.markup import Node, parse_xml
 from quakerisk.tables.sheet import Gatherer, Sheet, read_sheet
 
 _COSTS = {"structural": "value", "nonstructural": "value", "contents": "contents", "business_interruption": ""}
@@ -33,10 +32,7 @@ class _Conversions:
 
 def read_exposure(path: Path) -> list[Source]:
     """One source for the assets that are inline, or for each CSV file."""
-    try:
-        root = Node(parse_xml(read_text(path), path, _REMEDY))
-    except RecursionError:
-        raise InputError("this XML is nested too deeply.", _REMEDY, path) from None
+    root = Node(parse_xml(read_text(path), path, _REMEDY))
     if not root.all("exposureModel"):
         found = listed(dict.fromkeys(f"<{child.tag}>" for child in root.children)) or "nothing"
         raise InputError(f"the file holds {found}, not an <exposureModel>.", "Name the exposure's own file.", path)
@@ -64,10 +60,7 @@ def read_exposure(path: Path) -> list[Source]:
 def _files(text: str, folder: Path) -> list[Path]:
     files = []
     for line in filter(None, map(str.strip, text.splitlines())):
-        try:
-            whole = path_from(line, folder).is_file()
-        except OSError:
-            whole = False
+        whole = is_file(path_from(line, folder))
         files += [path_from(name, folder) for name in ([line] if whole else line.split())]
     return files
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from quakerisk.core import limits
 from quakerisk.core.errors import InputError, warn
 from quakerisk.region.portfolio_file_columns import NAMES, Source
 from quakerisk.tables.files import read_json
@@ -50,7 +51,9 @@ class _Features:
 def read_features(path: Path) -> Source:
     found = _Features(path)
     # Numbers stay as they were written, like a table's cells.
-    top = read_json(path, _REMEDY, object_hook=found.take, parse_float=str, parse_int=str, parse_constant=str)
+    top = read_json(
+        path, _REMEDY, limits.ANY_FILE, object_hook=found.take, parse_float=str, parse_int=str, parse_constant=str
+    )
     features = [top] if top is _TAKEN else top.get("features") if isinstance(top, dict) else None
     if not isinstance(features, list) or not features:
         raise InputError("the file has no features.", _REMEDY, path)

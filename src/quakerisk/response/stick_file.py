@@ -1,11 +1,12 @@
 """A shear building from a table of its storeys."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from quakerisk.core import units
+from quakerisk.core import limits, units
 from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import located, warn
 from quakerisk.response.stick import DEGRADATION, Stick
@@ -20,9 +21,11 @@ _POSITIVE: dict[str, units.Dimension] = {
 TALLEST_STOREY = 100.0  # m
 _TALLEST_ISOLATOR = 1.5  # m
 # Outside these a unit is probably wrong.
+_USUAL_HEIGHT = 2.0, 7.5  # m; the lowest usual storey has 8 ft
 _USUAL_STRENGTH = 0.01, 25.0  # base shear strength over weight
 _USUAL_PERIOD = 0.004, 0.3  # s for each metre of height
 _LARGEST = {"cap_drift": 0.3, "post_cap_drift": 1.0, "residual_strength": 1.0, "deterioration": 1e9}
+_EMPTY = re.compile("")
 
 
 def read_stick(path: str | Path, **settings: Any) -> Stick:
@@ -32,23 +35,13 @@ def read_stick(path: str | Path, **settings: Any) -> Stick:
     """
     optional = ["direction", *DEGRADATION]
     table = read_table(Path(path), ["storey", *_POSITIVE, "hardening"], optional, aliases={"story": "storey"})
-    numbers = table.numbers("storey", None)
-    rows = _rows(table, numbers)
-    columns = {name: table.numbers(name, dimension) for name, dimension in _POSITIVE.items()}
-    if (columns["height"][numbers == 0] > _TALLEST_ISOLATOR).any():
-        warn(
-            "storey 0 is as high as a storey, but it is taken as an isolation layer, which has no drift and never "
-            "collapses. If it is the ground storey, number the storeys from 1.",
-            table.path,
-        )
-    columns["height"][numbers == 0] = 1.0  # it plays no part
-    for name, values in columns.items():
-        table.require(values > 0, f"{name} is not positive.", "Give a value above zero.")
-    table.require(columns["height"] <= TALLEST_STOREY, "the storey is over 100 m high.", "Check the unit of height.")
-    hardening = columns["hardening"] = table.numbers("hardening", "ratio", unit="-")
-    remedy = "Give post-yield over initial stiffness, such as 0.05 or 5%."
-    table.require((hardening >= 0) & (hardening <= 1), "hardening is not between 0 and 1.", remedy)
-    columns |= {name: _optional(table, name) for name in DEGRADATION}
+    remedy = "Give one row to each storey, or to each of its directions."
+    limits.at_most(2 * (limits.STOREYS + 1), len(table), "the table has {} rows", remedy, table.path)
+    with table.checked():
+        numbers = table.numbers("storey", None)
+        columns = _columns(table, numbers)
+        if np.isfinite(numbers).all():
+            rows = _rows(table, numbers)
     arrays: dict[str, Any] = {name: values[rows] for name, values in columns.items()}
     for name in ("height", "mass"):
         for row in rows[1, arrays[name][0] != arrays[name][1]]:
@@ -64,6 +57,35 @@ def read_stick(path: str | Path, **settings: Any) -> Stick:
     return stick
 
 
+def _columns(table: Table, numbers: Floats) -> dict[str, Floats]:
+    columns = {name: table.numbers(name, dimension) for name, dimension in _POSITIVE.items()}
+    _doubt_heights(columns["height"], numbers, table.path)
+    columns["height"][numbers == 0] = 1.0  # it plays no part
+    for name, values in columns.items():
+        table.require(values > 0, f"{name} is not positive.", "Give a value above zero.")
+    table.require(columns["height"] <= TALLEST_STOREY, "the storey is over 100 m high.", "Check the unit of height.")
+    hardening = columns["hardening"] = table.numbers("hardening", "ratio", unit="-")
+    remedy = "Give post-yield over initial stiffness, such as 0.05 or 5%."
+    table.require((hardening >= 0) & (hardening <= 1), "hardening is not between 0 and 1.", remedy)
+    for name, largest in _LARGEST.items():
+        values = columns[name] = table.numbers(name, "ratio", unit="-", empty=_EMPTY)
+        table.require(~((values < 0) | (values > largest)), f"{name} is out of range.", "Write 4% as 0.04.")
+    return columns
+
+
+def _doubt_heights(heights: Floats, numbers: Floats, path: Path) -> None:
+    if (heights[numbers == 0] > _TALLEST_ISOLATOR).any():
+        warn(
+            "storey 0 is as high as a storey, but it is taken as an isolation layer, which has no drift and never "
+            "collapses. If it is the ground storey, number the storeys from 1.",
+            path,
+        )
+    typical = float(np.median(own)) if (own := heights[(numbers != 0) & (heights > 0)]).size else _USUAL_HEIGHT[0]
+    if not _USUAL_HEIGHT[0] <= typical <= _USUAL_HEIGHT[1]:
+        in_feet = " If it is in feet, write 'height [ft]'." * (typical > _USUAL_HEIGHT[1])
+        warn(f"a typical storey is {typical:.3g} m high, which is unusual. Check the unit of height.{in_feet}", path)
+
+
 def doubt_period(period: float, height: float, path: Path | None) -> None:
     if not _USUAL_PERIOD[0] <= period / height <= _USUAL_PERIOD[1]:
         unusual = f"a period of {period:.3g} s is unusual for a building {height:.3g} m high."
@@ -73,20 +95,13 @@ def doubt_period(period: float, height: float, path: Path | None) -> None:
 def _rows(table: Table, numbers: Floats) -> Integers:
     """By direction and storey."""
     directions = [table.cell(row, "direction").replace(" ", "") or "1,2" for row in range(len(table))]
-    table.require(np.isin(directions, ["1", "2", "1,2"]), "direction is not 1 or 2.", "Leave it empty for both.")
+    for row in (row for row, own in enumerate(directions) if own not in ("1", "2", "1,2")):
+        raise table.error(row, "direction is not 1 or 2.", "Leave it empty for both.")
     storeys = np.arange(np.unique(numbers).size) + (numbers.min() != 0)
     cause = f"the storeys are not numbered 1 to {storeys[-1]}, once for each direction."
     remedy = "Give one row to each storey, or to each of its directions; 1 is the ground storey."
-    table.require(np.isin(numbers, storeys), cause, remedy)
+    if not (numbered := np.isin(numbers, storeys)).all():
+        raise table.error(int(np.argmin(numbered)), cause, remedy)
     match = np.array([[(numbers == s) & [own in text for text in directions] for s in storeys] for own in "12"])
     table.require((match.sum(axis=2) == 1).all(axis=0)[(numbers - storeys[0]).astype(int)], cause, remedy)
     return np.asarray(match.argmax(axis=2))
-
-
-def _optional(table: Table, column: str) -> Floats:
-    with located(table.path, f"column {column}"):
-        size = units.size_of(table.unit(column) or "-", "ratio")
-    values = np.array([table.number(row, column) for row in range(len(table))], dtype=float)
-    values *= [1 if table.cell(row, column).endswith("%") else size for row in range(len(table))]
-    table.require(~((values < 0) | (values > _LARGEST[column])), f"{column} is out of range.", "Write 4% as 0.04.")
-    return values

@@ -8,8 +8,9 @@ from pathlib import Path
 from quakerisk.core.errors import InputError, collect_warnings
 from quakerisk.evacuation import Plan, Scene, prepare_scene
 from quakerisk.study.inputs import read_inputs
-from quakerisk.study.loading import load_study
+from quakerisk.study.loading import sound_part, stated_conventions
 from quakerisk.study.plan_inputs import read_study_plan, unchecked_plan
+from quakerisk.tables.conventions import following
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,8 @@ def check_study(path: Path, overrides: Mapping[str, object]) -> Checked:
 def _salvage(path: Path, overrides: Mapping[str, object]) -> tuple[Plan | None, Scene | None]:
     """A picture helps most when something is wrong: exits are marked by reading coordinates from it."""
     plan, scene = None, None
-    with suppress(InputError):
-        if section := load_study(path, overrides).evacuation:
+    with suppress(InputError), following(stated_conventions(path, overrides)):
+        if (study := sound_part(path, overrides)) and (section := study.evacuation):
             plan = unchecked_plan(section)
             plan = read_study_plan(section)
             scene = prepare_scene(plan, behaviour=section.behaviour, crowd=section.crowd)

@@ -8,35 +8,38 @@ import numpy as np
 
 from quakerisk.consequences.loss_model import LossModel, Stripe
 from quakerisk.core.arrays import Floats
-from quakerisk.core.errors import InputError, Problems, located, nearest, warn
-from quakerisk.core.outcome import OUTCOME_NAMES, named_outcome
+from quakerisk.core.errors import InputError, Problem, Problems, collect_warnings, located, warn
+from quakerisk.core.limits import first_problems
 from quakerisk.damage.library import Library, read_library
 from quakerisk.evacuation import Scene
 from quakerisk.evacuation.components import PlanComponents
 from quakerisk.hazard import HazardCurve
 from quakerisk.hazard.imt import IntensityMeasure
+from quakerisk.hazard.sites import swapped_sites
 from quakerisk.motions import Level
 from quakerisk.response.collapse_file import Counts
 from quakerisk.response.demands import Demands
 from quakerisk.response.opensees.model import OpenSeesModel
 from quakerisk.response.structure import Structure
-from quakerisk.risk import Vulnerability, read_vulnerability
+from quakerisk.risk import Vulnerability
 from quakerisk.study import components, uncertainty_inputs
 from quakerisk.study.consistency import inconsistencies
 from quakerisk.study.evacuation_inputs import Drill, read_drill, replayed
 from quakerisk.study.hazard_inputs import Hazard, read_hazard
-from quakerisk.study.loading import load_study
+from quakerisk.study.limits import check_work
+from quakerisk.study.loading import load_study, sound_part, stated_conventions
 from quakerisk.study.loss_inputs import has_money, loss_model, with_components
 from quakerisk.study.loss_schema import DamageSection, UpgradeSection
 from quakerisk.study.motion_inputs import choose_motions, read_records
 from quakerisk.study.region.inputs import RegionInputs, read_region
-from quakerisk.study.schema import Study, VulnerabilitySection
+from quakerisk.study.schema import Study
 from quakerisk.study.stages.evacuation import EVACUATION_OUTCOMES
 from quakerisk.study.stripes import read_stripe
 from quakerisk.study.structure_inputs import given_demands, own_period, read_counts, read_structure
+from quakerisk.study.unread_files import check_unread
+from quakerisk.study.vulnerability_inputs import read_given_outcome
+from quakerisk.tables.conventions import following
 from quakerisk.tables.files import track_files
-
-_TRAITS = ("discounted", "needs_occupants", "whole", "additive")
 
 
 @dataclass(eq=False)
@@ -86,46 +89,65 @@ class _Reader(Problems):
 
 def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
     """Raise one error that names every problem found."""
-    read = _Reader()
-    with track_files() as files, located(path):
-        inputs = Inputs(load_study(path, overrides), path, files)
-        study = inputs.study
-        for error in inconsistencies(study):
-            read.add(error)
-        if study.region:
-            read.raise_any()
-        _read_shaking(inputs, read)
-        if study.region and (inputs.hazard or not (study.hazard.given and study.region.graded)):
-            inputs.region = read("region", read_region, study, study.region, inputs.hazard)
-        if study.evacuation:
-            inputs.drill = read("evacuation.plan", read_drill, study, study.evacuation)
-            if (
-                inputs.scene
-                and inputs.structure
-                and (top := inputs.scene.plan.floors[-1]) > inputs.structure.storeys + 1
-            ):
-                cause = f"the plan has a floor {top}, but the structure has {inputs.structure.storeys} storeys."
-                read.add(InputError(cause, "Number the floors from 1, the ground storey.", place="evacuation.plan"))
-            if study.evacuation.replay and (inputs.levels or not study.motions):
-                read("evacuation.replay", replayed, study.evacuation.replay, inputs.levels if study.structure else [])
-        if study.damage and (
-            library := read(
-                "damage.library",
-                read_library,
-                study.damage.library,
-                nondirectional_factor=study.damage.nondirectional_factor,
-            )
-        ):
-            inputs.library = library
-            _read_damage(inputs, study.damage, library, read)
-        for number, section in enumerate(study.vulnerability, 1):
-            if vulnerability := read(f"vulnerability[{number}]", _vulnerability, section):
-                inputs.vulnerabilities.append(vulnerability)
-                read(f"vulnerability[{number}].file", _within_hazard, inputs.curve, vulnerability.im)
-        read("vulnerability", _check_outcomes, inputs)
-        _read_uncertainty(inputs, read)
-        read.raise_any()
+    with track_files() as files, located(path), following(stated_conventions(path, overrides)) as needed:
+        try:
+            inputs = Inputs(load_study(path, overrides), path, files)
+        except InputError as error:
+            raise InputError.of([*error.problems, *_problems_of_files(path, overrides, files)]) from None
+        if problems := _read_all(inputs):
+            raise InputError.of(problems)
+    for key in sorted(inputs.study.tables.model_fields_set - needed):
+        warn(f"{key} under [tables] was not used: no file left a doubt about it.")
     return inputs
+
+
+def _problems_of_files(path: Path, overrides: Mapping[str, object], files: Mapping[Path, str]) -> list[Problem]:
+    """For a study file with faults. What is wrong between its sections may only follow from those."""
+    with collect_warnings():
+        study = sound_part(path, overrides)
+        found = _read_all(Inputs(study, path, files)) if study else []
+    return [problem for problem in found if problem.file not in (None, path)]
+
+
+def _read_all(inputs: Inputs) -> list[Problem]:
+    read, study = _Reader(), inputs.study
+    for error in inconsistencies(study):
+        read.add(error)
+    if not (study.region and read.found):
+        _read_sections(inputs, read)
+    if read.found:
+        check_unread(study, inputs.library, inputs.files, read)
+    return list(first_problems(read.found))
+
+
+def _read_sections(inputs: Inputs, read: _Reader) -> None:
+    study = inputs.study
+    _read_shaking(inputs, read)
+    if study.region and (inputs.hazard or not (study.hazard.given and study.region.graded)):
+        inputs.region = read("region", read_region, study, study.region, inputs.hazard)
+    if study.evacuation:
+        inputs.drill = read("evacuation.plan", read_drill, study, study.evacuation)
+        if inputs.scene and inputs.structure and (top := inputs.scene.plan.floors[-1]) > inputs.structure.storeys + 1:
+            cause = f"the plan has a floor {top}, but the structure has {inputs.structure.storeys} storeys."
+            read.add(InputError(cause, "Number the floors from 1, the ground storey.", place="evacuation.plan"))
+        if study.evacuation.replay and (inputs.levels or not study.motions):
+            read("evacuation.replay", replayed, study.evacuation.replay, inputs.levels if study.structure else [])
+    if damage := study.damage:
+        factor = damage.nondirectional_factor
+        inputs.library = read("damage.library", read_library, damage.library, nondirectional_factor=factor)
+        if inputs.library:
+            _read_damage(inputs, damage, inputs.library, read)
+    for number, section in enumerate(study.vulnerability, 1):
+        if vulnerability := read(f"vulnerability[{number}]", read_given_outcome, section):
+            inputs.vulnerabilities.append(vulnerability)
+            read(f"vulnerability[{number}].file", _within_hazard, inputs.curve, vulnerability.im)
+    read("vulnerability", _check_outcomes, inputs)
+    _read_uncertainty(inputs, read)
+    storeys, people = (
+        inputs.structure.storeys if inputs.structure else 0,
+        inputs.drill.head_count if inputs.drill else 0,
+    )
+    read.attempt(check_work, study, inputs.levels, storeys, people)
 
 
 def _read_shaking(inputs: Inputs, read: _Reader) -> None:
@@ -146,6 +168,10 @@ def _read_shaking(inputs: Inputs, read: _Reader) -> None:
     only_for_catalogue = study.region and study.region.catalogue and not (hazard.site or hazard.sites)
     if hazard.given and (inputs.imt or hazard.imt is None) and not only_for_catalogue:
         inputs.hazard = read("hazard", read_hazard, hazard, inputs.imt)
+    if inputs.hazard and (model := inputs.hazard.model):
+        for error in swapped_sites(inputs.hazard.sites, model.sources, model.integration.max_distance):
+            read.add(error)
+            inputs.hazard = None
     if inputs.hazard and (study.motions or study.demands or study.vulnerability or study.collapse_fragility):
         inputs.curve = read("hazard", getattr, inputs.hazard, "curve")
     if study.motions and (records := read("motions.records", read_records, study.motions, study.seed)) and inputs.imt:
@@ -257,18 +283,6 @@ def _upgrade(
 def _within_hazard(curve: HazardCurve | None, levels: list[float]) -> None:
     if curve:
         curve.rate(levels)
-
-
-def _vulnerability(section: VulnerabilitySection) -> Vulnerability:
-    traits = {trait: value for trait in _TRAITS if (value := getattr(section, trait)) is not None}
-    outcome = replace(named_outcome(section.outcome, section.unit), **traits)
-    if section.outcome not in OUTCOME_NAMES and not traits:
-        match = nearest(section.outcome, OUTCOME_NAMES, cutoff=0.8)
-        warn(
-            f"the outcome {section.outcome} is not a known one, so it is not discounted and needs no occupants. "
-            + (f"Did you mean {match}?" if match else "Set its traits under [[vulnerability]] to say otherwise.")
-        )
-    return read_vulnerability(section.file, outcome)
 
 
 def _check_outcomes(inputs: Inputs) -> None:

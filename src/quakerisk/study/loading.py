@@ -3,20 +3,48 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from quakerisk.core.errors import InputError
-from quakerisk.core.validation import validated
+from quakerisk.core.errors import InputError, collect_warnings
+from quakerisk.core.validation import valid_part, validated
 from quakerisk.study.fields import Typed
 from quakerisk.study.schema import FORMAT, Study
+from quakerisk.tables.conventions import Conventions
 from quakerisk.tables.files import read_toml
 
+# Without one of these, the files of its section would seem to have problems that they have not.
+_READING_KEYS = (
+    *("unit", "units", "time_step", "years", "site", "imt", "library", "skip_incomplete", "column", "columns"),
+    *("runs", "levels", "storeys", "occupancy_class", "layers", "features", "collapse", "derived", "taxonomy"),
+)
 
-def load_study(path: Path, overrides: Mapping[str, object]) -> Study:
+
+def _document(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
     document = read_toml(path)
     for key, value in overrides.items():
         _override(document, key, _typed(value))
+    return document
+
+
+def stated_conventions(path: Path, overrides: Mapping[str, object]) -> Conventions:
+    """Read before the rest, since the study file itself may be in the code page that it names."""
+    with suppress(InputError), collect_warnings():
+        return validated(Conventions, _document(path, overrides).get("tables", {}), path)
+    return Conventions()
+
+
+def sound_part(path: Path, overrides: Mapping[str, object]) -> Study | None:
+    """What is left of a study that cannot be loaded, so that its files can still be checked."""
+    with suppress(InputError):
+        document = {"format": FORMAT} | _document(path, overrides)
+        return valid_part(Study, document, path, _READING_KEYS)
+    return None
+
+
+def load_study(path: Path, overrides: Mapping[str, object]) -> Study:
+    document = _document(path, overrides)
     if "format" not in document:
         raise InputError("this is missing.", f"Start the file with format = {FORMAT}.", path, "format")
     if isinstance(version := document["format"], int) and version > FORMAT:
@@ -40,7 +68,7 @@ def parse_override(text: str) -> tuple[str, object]:
         )
     try:
         return key, tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (ValueError, RecursionError):
         return key, value
 
 

@@ -14,6 +14,7 @@ from quakerisk.study.loss_schema import DamageSection, DemandsSection, UpgradeSe
 from quakerisk.study.region.schema import RegionSection
 from quakerisk.study.structure_schema import CollapseFragilitySection, StructureSection
 from quakerisk.study.uncertainty_schema import UncertaintySection
+from quakerisk.tables.conventions import Conventions
 
 FORMAT = 1
 _Years = Annotated[float, Field(gt=0, le=1000)]
@@ -82,6 +83,7 @@ class Study(Settings):
     """The report's title."""
     seed: int = 0
     """Fixes every random draw."""
+    tables: Conventions = Conventions()
     building: BuildingSection = BuildingSection()
     hazard: HazardSection = HazardSection()
     motions: MotionsSection | None = None

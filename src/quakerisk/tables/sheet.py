@@ -1,8 +1,8 @@
 """A table of up to millions of rows, kept by column, whose columns are not all known beforehand."""
 
-import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
@@ -11,25 +11,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quakerisk.core import units
+from quakerisk.core import limits
 from quakerisk.core.arrays import Flags, Floats
 from quakerisk.core.errors import InputError, located, warn
-from quakerisk.tables.files import read_bytes
-from quakerisk.tables.numbers import DecimalMark, decimal_mark, is_number, parse_number
-from quakerisk.tables.rows import Row, streams
-from quakerisk.tables.table import HEADER_WITHIN, name_and_unit, with_units_row
+from quakerisk.tables.conventions import DecimalMark
+from quakerisk.tables.layout import find_layout, name_and_unit, no_header, no_rows, too_wide
+from quakerisk.tables.numbers import decimal_mark, parse_number
+from quakerisk.tables.rows import Row
 
 Texts = NDArray[np.object_]
 
 UNKNOWN = frozenset({"", "n/a", "#n/a", "na", "nan", "null", "<null>", "-", "–", "—", "?", "unknown", "unk"})
 _BATCH = 2000  # rows
 _REMEMBERED = 20_000  # distinct texts of a column, of which repeats share their memory
-_SURE = 4  # known columns in one row, which no other delimiter could better
 # Whether a cell is a number, and with which decimal mark, does not depend on which of the digits 1 to 9 it has.
 _SHAPE = bytes.maketrans(b"23456789", b"11111111")
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_UNIT = re.compile(r"(?i:units?|deg(rees?)?|sq\.? ?(m|ft))|[°$€£¥]|USD|EUR")
-_TOTAL = re.compile(r"(?i)((grand )?totals?|sum):?")
 
 
 def plain(name: str) -> str:
@@ -82,9 +78,7 @@ class Sheet:
             try:
                 if cells[row].endswith("%"):
                     raise InputError(f"'{cells[row]}' is a percentage, where an amount is needed.", "Write the amount.")
-                values[row] = parse_number(
-                    cells[row].translate(_FULL_WIDTH), mark, commas_separate=self.commas_separate
-                )
+                values[row] = parse_number(cells[row], mark, commas_separate=self.commas_separate)
             except InputError:
                 with located(self.path, f"{self.place(row)}, column {column}"):
                     raise
@@ -145,19 +139,22 @@ class Gatherer:
 
 def read_sheet(path: Path, known: Collection[str], example: str) -> Sheet:
     """Read every column as text. The header is the row with the most `known` names; `example` is one to suggest."""
-    delimiter, header, rows = _find_header(path, {plain(name) for name in known} - {""}, example)
-    titles, width = header.cells, len(header.cells)
-    stated = [name_and_unit(title)[1] for title in titles]
-    if (second := next(rows, None)) and _is_units_row(second):
-        stated = with_units_row(stated, second)
-    elif second:
-        rows = chain([second], rows)
-    for at, title in enumerate(titles):
-        if title and title in titles[:at]:
-            raise InputError(f"the column {title} appears twice.", "Keep one.", path, f"line {header.line}")
+    names = {plain(name) for name in known} - {""}
+
+    def known_in(row: Row, delimiter: str) -> int:
+        found = len({plain(cell) for cell in row.cells} & names)
+        # Splitting at spaces finds words in any title, so it counts only when they are most of the row.
+        return found if delimiter != " " or 2 * found > len(row.cells) else 0
+
+    if not (layout := find_layout(path, known_in, limit=limits.ANY_FILE)):
+        raise no_header(path, example)
+    titles, width, rows = layout.header.cells, len(layout.header.cells), layout.rows
+    for title in (title for title, count in Counter(titles).items() if title and count > 1):
+        raise InputError(f"the column {title} appears twice.", "Keep one.", path, f"line {layout.header.line}")
+    remedy = "Keep only the columns that are needed."
+    limits.at_most(limits.PORTFOLIO_CELLS, layout.lines * width, "the table has {} cells", remedy, path)
 
     gatherer, lines, nameless = Gatherer(), [], set()
-    rows = _data(rows, header, delimiter, path)
     while batch := list(islice(rows, _BATCH)):
         full = (row.cells if len(row.cells) == width else _fitted(row, width, path) for row in batch)
         columns = list(zip(*full, strict=True))
@@ -165,65 +162,14 @@ def read_sheet(path: Path, known: Collection[str], example: str) -> Sheet:
         gatherer.extend({title: own for title, own in zip(titles, columns, strict=True) if title}, len(batch))
         lines.append(np.array([row.line for row in batch]))
     if not lines:
-        raise InputError("the table has a header but no rows.", "Add its values.", path)
+        raise no_rows(path)
     for at in sorted(nameless):
         warn(f"column {at + 1} has no name and was not used.", path)
-    stated_units = dict(zip(titles, stated, strict=True))
-    return Sheet(path, gatherer.columns(), np.concatenate(lines), "line", stated_units, delimiter == ",")
-
-
-def _data(rows: Iterator[Row], header: Row, delimiter: str, path: Path) -> Iterator[Row]:
-    """Without the header of a file joined to this one, a code fence and a last row of totals."""
-    held, line = None, header.line
-    for row in rows:
-        if row.line > line + 1:
-            _refuse_open_quotation(row, delimiter * (len(header.cells) - 1), path)
-        line = row.line
-        if row.cells != header.cells and row.cells != ["```"]:
-            if held:
-                yield held
-            held = row
-    if held and _TOTAL.fullmatch(next(filter(None, held.cells))):
-        warn(f"line {held.line} was taken for a row of totals, and left out.", path)
-    elif held:
-        yield held
-
-
-def _refuse_open_quotation(row: Row, delimiters: str, path: Path) -> None:
-    for cell in row.cells:
-        if delimiters and any(own.count(delimiters[0]) >= len(delimiters) for own in cell.split("\n")[1:]):
-            cause = f"a quotation mark before '{cell[:20]}' is not closed, so its cell takes in the rows after it."
-            raise InputError(cause, "Close it, or remove it.", path, f"up to line {row.line}")
+    stated_units = dict(zip(titles, layout.units, strict=True))
+    return Sheet(path, gatherer.columns(), np.concatenate(lines), "line", stated_units, layout.commas_separate)
 
 
 def _fitted(row: Row, width: int, path: Path) -> list[str]:
     if any(row.cells[width:]):
-        remedy = "Remove the extra cells. With decimal commas, separate the columns by semicolons."
-        raise InputError(f"the row has more cells than the header's {width}.", remedy, path, f"line {row.line}")
+        raise too_wide(path, row, width)
     return row.cells[:width] + [""] * (width - len(row.cells))
-
-
-def _is_units_row(row: Row) -> bool:
-    cells = [cell.strip("[]() ") for cell in row.cells if cell]
-    named = [units.dimension_of(cell) is not None or bool(_UNIT.fullmatch(cell)) for cell in cells]
-    # A dash also stands for an unknown value, so it makes a row of units only beside other units.
-    others = [own for cell, own in zip(cells, named, strict=True) if cell != "-"]
-    return not any(map(is_number, cells)) and 2 * sum(others) >= len(others)
-
-
-def _find_header(path: Path, known: set[str], example: str) -> tuple[str, Row, Iterator[Row]]:
-    most, best, chosen = 0, None, ""
-    for delimiter, rows, sheet in streams(read_bytes(path), path):
-        head = list(islice(rows, HEADER_WITHIN))
-        for index, row in enumerate(head):
-            found = len({plain(cell) for cell in row.cells} & known)
-            # Splitting at spaces finds words in any title, so it counts only when they are most of the row.
-            if found > most and (delimiter != " " or 2 * found > len(row.cells)):
-                most, best, chosen = found, (delimiter, row, chain(head[index + 1 :], rows)), sheet
-        if most >= _SURE:
-            break
-    if best is None:
-        raise InputError("no header row was found.", f"Start the table with: {example}.", path)
-    if chosen:
-        warn(f"only the sheet '{chosen}' was read.", path)
-    return best

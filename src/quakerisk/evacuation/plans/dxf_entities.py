@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -22,28 +23,44 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.xclip import XClip
 
+from quakerisk.core import limits
 from quakerisk.core.errors import InputError
 from quakerisk.evacuation.plans.repairs import Repairs
 from quakerisk.tables.files import decode, read_bytes
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "ft"}  # by $INSUNITS; 21 is the US survey foot
 _DRAWN = {"LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "SOLID", "TRACE", "HATCH", "MPOLYGON"}
-_DEEPEST, _MOST_ENTITIES = 32, 1_000_000
+_FINEST = 1e-7  # of a curve's size, so that a huge one is not cut into millions of chords
+_ONLY_PLAN = "Export only the plan's layers."
 _RESAVE = "Open it in a CAD program, audit it, and save it as DXF."
-_FAULTS = (DXFError, ArithmeticError, AssertionError, AttributeError, LookupError, StopIteration, TypeError, ValueError)
+_FAULTS = (
+    DXFError,
+    ArithmeticError,
+    AssertionError,
+    AttributeError,
+    LookupError,
+    StopIteration,
+    TypeError,
+    ValueError,
+    struct.error,
+)
 
 
 class DxfFile:
     """The model space, with its blocks expanded. `unit` is the one that the file states, if any."""
 
     def __init__(self, path: Path, repairs: Repairs) -> None:
-        self._path, self._repairs, self._count = path, repairs, 0
+        self._path, self._repairs = path, repairs
+        self._sizes: dict[str, tuple[int, int]] = {}
         self.layers: dict[str, list[DXFGraphic]] = defaultdict(list)
         try:
             document, states_unit = _load(path)
             # ezdxf fills in metres for a file that has no header.
             self.unit = _UNITS.get(document.header.get("$INSUNITS", 0)) if states_unit else None
-            for layer, entity in self._expand(document.modelspace(), "0", 0):
+            entities, vertices = self._size(document.modelspace(), 0)
+            limits.at_most(limits.DRAWING_ENTITIES, entities, "the blocks expand to {} entities", _ONLY_PLAN, path)
+            limits.at_most(limits.DRAWING_VERTICES, vertices, "the blocks expand to {} vertices", _ONLY_PLAN, path)
+            for layer, entity in self._expand(document.modelspace(), "0"):
                 self.layers[decode_dxf_unicode(layer)].append(entity)
         except InputError:
             raise
@@ -53,19 +70,32 @@ class DxfFile:
             raise InputError(cause, _RESAVE, path) from None
         self.hidden = {decode_dxf_unicode(own.dxf.name) for own in document.layers if own.is_off() or own.is_frozen()}
 
-    def _expand(self, entities: Iterable[DXFGraphic], parent: str, depth: int) -> Iterator[tuple[str, DXFGraphic]]:
+    def _size(self, entities: Iterable[DXFGraphic], depth: int) -> tuple[int, int]:
+        """The entities and vertices that these would expand to, with each block looked into once."""
+        if depth > limits.BLOCK_NESTING:
+            cause = f"a block holds itself, or blocks are nested over {limits.BLOCK_NESTING} deep."
+            raise InputError(cause, _ONLY_PLAN, self._path)
+        count = vertices = 0
         for entity in entities:
-            self._count += 1
-            if depth > _DEEPEST or self._count > _MOST_ENTITIES:
-                cause = f"a block holds itself, or the blocks expand to over {_MOST_ENTITIES:,} entities."
-                raise InputError(cause, "Export only the plan's layers.", self._path)
+            count += 1
+            if isinstance(entity, Insert) and (block := entity.block()) is not None:
+                if block.name not in self._sizes:
+                    self._sizes[block.name] = self._size(block, depth + 1)
+                (inside, corners), copies = self._sizes[block.name], max(entity.mcount, 1)
+                count, vertices = count + copies * max(inside, 1), vertices + copies * corners
+            elif isinstance(entity, LWPolyline | Polyline | MLine):
+                vertices += len(entity)
+        return count, vertices
+
+    def _expand(self, entities: Iterable[DXFGraphic], parent: str) -> Iterator[tuple[str, DXFGraphic]]:
+        for entity in entities:
             # In a block, layer 0 stands for the layer on which the block is inserted.
             own = entity.dxf.layer if entity.dxf.is_supported("layer") else "(unknown objects)"
             layer = parent if own == "0" else own
             if entity.dxf.is_supported("invisible") and entity.dxf.invisible:
                 self._repairs.note(self._path, "left out {n} invisible object{s}", [f"layer {layer}"])
             elif isinstance(entity, Insert):
-                yield from self._expand(self._contents(entity), layer, depth + 1)
+                yield from self._expand(self._contents(entity), layer)
             elif isinstance(entity, MLine):
                 yield from ((layer, part) for part in entity.virtual_entities())
             else:
@@ -96,8 +126,10 @@ class DxfFile:
         try:
             hatched = isinstance(entity, DXFPolygon)
             paths = list(ezdxf.path.from_hatch(entity) if hatched else [ezdxf.path.make_path(entity)])  # type: ignore[arg-type]
-            if not all((np.abs(np.array(path.control_vertices())) < 1e12).all() for path in paths):
+            corners = [np.array(path.control_vertices()) for path in paths]
+            if not all((np.abs(own) < 1e12).all() for own in corners):
                 raise ValueError("a coordinate is not a finite number")
+            sagitta = max([sagitta, *(_FINEST * np.ptp(own, axis=0).max() for own in corners if own.size)])
             traced = [np.array([point.xyz for point in path.flattening(sagitta)]) for path in paths]
         except _FAULTS as error:
             raise InputError(f"this entity cannot be read ({error}).", _RESAVE, self._path, place) from None
@@ -123,7 +155,7 @@ def line_width(entity: DXFGraphic) -> float:
 
 def _load(path: Path) -> tuple[Drawing, bool]:
     """The document, and whether it has a $INSUNITS. A damaged file is refused: recovering it could lose walls."""
-    data = read_bytes(path)
+    data = read_bytes(path, limits.DRAWING_FILE)
     if data.startswith(b"AC10"):
         raise InputError("this is a DWG file.", "Save it as DXF.", path)
     if data.startswith(b"AutoCAD Binary DXF"):

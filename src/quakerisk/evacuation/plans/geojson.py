@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from quakerisk.core.errors import InputError, Problems, listed, located, nearest, suggest, warn
 from quakerisk.evacuation.plan import DAMAGED, WIDEST_STAIR, Feature, Kind
 from quakerisk.evacuation.plans.draft import Draft
-from quakerisk.evacuation.plans.scale import Scale
+from quakerisk.evacuation.plans.scale import UNIT_NAMES, Scale
 from quakerisk.evacuation.plans.settings import Reading
 from quakerisk.evacuation.plans.shapes import panels, span, union
 from quakerisk.tables.files import read_json
@@ -133,10 +133,11 @@ def _stair(feature: Feature, properties: dict[str, Any], scale: Scale) -> Featur
     lines = shapely.get_parts(feature.geometry)
     if len(lines) != 1:
         raise InputError("the stair has several lines.", "Draw one centre line for each stair.")
-    width = _number(properties, "width", f"Give the stair's clear width in {scale.unit}.") * scale.metres
+    width = _number(properties, "width", f"Give the stair's clear width in {UNIT_NAMES[scale.unit]}.") * scale.metres
     if not 0 < width <= WIDEST_STAIR:
         raise InputError(
-            f"the stair is {width:g} m wide.", f"Give its clear width in {scale.unit}, or set the plan's unit."
+            f"the stair is {width:g} m wide.",
+            f"Give its clear width in {UNIT_NAMES[scale.unit]}, or set the plan's unit.",
         )
     to_floor = _floor(properties, "to_floor")
     return replace(feature, geometry=shapely.remove_repeated_points(lines[0]), width=width, to_floor=to_floor)

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from quakerisk.core import limits
 from quakerisk.core.errors import InputError, warn
 from quakerisk.evacuation.plan import Feature
 from quakerisk.evacuation.plans.draft import Draft
@@ -16,7 +17,7 @@ from quakerisk.evacuation.plans.repairs import LayerRepairs, Repairs, position
 from quakerisk.evacuation.plans.scale import Scale
 from quakerisk.evacuation.plans.settings import Reading
 from quakerisk.evacuation.plans.shapes import parts, span, union
-from quakerisk.tables.files import read_text
+from quakerisk.tables.files import read_text, too_deep
 
 _REMEDY = "Write the floor as POLYGON ((x y, x y, ...)), with a point as the decimal mark."
 
@@ -35,7 +36,8 @@ def read_wkt(path: Path, reading: Reading, repairs: Repairs) -> Draft:
     found = [part for polygon in given for part in valid(polygon, note)]
     if not found:
         raise InputError("no polygon of the file has an area.", _REMEDY, path)
-    inner = [own for own in found if union(other for other in found if other is not own).covers(own)]
+    tree = shapely.STRtree(found)
+    inner = [own for at, own in enumerate(found) if union(found[k] for k in tree.query(own) if k != at).covers(own)]
     advice = "Every polygon is floor. Write a wall as a hole, and add an exit or an obstacle as a feature."
     note("joined {n} polygon{s} to the floor around", inner, advice)
     floors = reading.floors or [1]
@@ -49,15 +51,19 @@ def read_wkt(path: Path, reading: Reading, repairs: Repairs) -> Draft:
 
 def _texts(path: Path) -> Iterator[tuple[int, str]]:
     """Each geometry of the file, with the line on which it starts."""
-    text = re.sub(r"(?i)\bSRID=\d+;", "", read_text(path))
+    text = re.sub(r"(?i)\bSRID=\d+;", "", read_text(path, limits.TEXT_FILE))
     depth, ends = 0, [0]
     for bracket in re.finditer(r"[()]", text):
         depth += 1 if bracket[0] == "(" else -1
+        if depth > limits.NESTING:
+            raise too_deep(path)
         if depth == 0:
             ends.append(bracket.end())
+    line = 1
     for start, end in zip(ends, [*ends[1:], len(text)], strict=True):
         if own := text[start:end].lstrip():
-            yield text.count("\n", 0, end - len(own)) + 1, " ".join(own.split())
+            yield line + text.count("\n", start, end - len(own)), " ".join(own.split())
+        line += text.count("\n", start, end)
 
 
 def _parse(text: str, path: Path, line: int, repairs: Repairs) -> BaseGeometry:

@@ -6,11 +6,11 @@ from pathlib import Path
 from quakerisk.core import units
 from quakerisk.core.errors import InputError, located
 from quakerisk.motions.accelerogram import Accelerogram
-from quakerisk.motions.formats.channel import NUMBER, Channel, numbers
+from quakerisk.motions.formats.channel import NUMBER, Channel, header_number, numbers
 
 _SIZE_LINES = (
-    re.compile(rf"NPTS\s*=\s*(\d+)\s*,?\s*DT\s*=\s*({NUMBER})", re.IGNORECASE),
-    re.compile(rf"^\s*(\d+)\s*,?\s+({NUMBER})\s+NPTS\s*,\s*DT", re.IGNORECASE),
+    re.compile(rf"NPTS\s*=\s*(\d{{1,18}})\s*,?\s*DT\s*=\s*({NUMBER})", re.IGNORECASE),
+    re.compile(rf"^\s*(\d{{1,18}})\s*,?\s+({NUMBER})\s+NPTS\s*,\s*DT", re.IGNORECASE),
 )
 _UNIT_STYLES = (
     re.compile(r"UNITS?\s*(?:OF\s|[:=])\s*([^\s,]+)", re.IGNORECASE),
@@ -32,7 +32,7 @@ def states_unit(lines: list[str]) -> bool:
 def parse(lines: list[str], path: Path) -> list[Channel]:
     for index, line in enumerate(lines[:_HEADER_WITHIN]):
         if match := next(filter(None, (style.search(line) for style in _SIZE_LINES)), None):
-            size, time_step = _unit_size(lines[:index], path), float(match[2].upper().replace("D", "E"))
+            size, time_step = _unit_size(lines[:index], path), header_number(match[2])
             record = Accelerogram(size * numbers(lines[index + 1 :], index + 1, int(match[1]), path), time_step)
             recording, _, label = (lines[index - 2] if index > 1 else "").rpartition(",")
             return [

@@ -6,9 +6,9 @@ from pathlib import Path
 from quakerisk.core import units
 from quakerisk.core.errors import InputError, located
 from quakerisk.motions.accelerogram import Accelerogram
-from quakerisk.motions.formats.channel import NUMBER, Channel, channel_blocks, header_value, numbers
+from quakerisk.motions.formats.channel import NUMBER, Channel, channel_blocks, header_number, header_value, numbers
 
-_DATA = re.compile(r"^\s*(\d+) points of (accel|veloc|displ) data equally spaced at", re.IGNORECASE)
+_DATA = re.compile(r"^\s*(\d{1,18}) points of (accel|veloc|displ) data equally spaced at", re.IGNORECASE)
 _WIDTH = 10  # characters in a field, unless the file says
 
 
@@ -17,7 +17,7 @@ def recognises(lines: list[str]) -> bool:
 
 
 def parse(lines: list[str], path: Path) -> list[Channel]:
-    return [_channel(first, block, path) for first, block in channel_blocks(lines)]
+    return [_channel(first, block, path) for first, block in channel_blocks(lines, path)]
 
 
 def _channel(first: int, lines: list[str], path: Path) -> Channel:
@@ -31,9 +31,9 @@ def _channel(first: int, lines: list[str], path: Path) -> Channel:
     step, unit = header_value(
         lines[start : start + 1], pattern, "the time step and the unit", path, first + start
     ).groups()
-    width = re.search(r"\(\d+f(\d+)\.", lines[start], re.IGNORECASE)
+    width = re.search(r"\(\d+f([1-9]\d?)\.", lines[start], re.IGNORECASE)
     values = numbers(lines[start + 1 : end], first + start + 1, int(match[1]), path, int(width[1]) if width else _WIDTH)
     with located(path, f"line {first + start + 1}"):
-        record = Accelerogram(values * units.size_of(unit, "acceleration"), float(step))
+        record = Accelerogram(values * units.size_of(unit, "acceleration"), header_number(step))
     label = header_value(lines[:start], r"^\s*Chan\s+\d+:\s*(\S+( Deg)?)", "the channel", path, first)[1]
     return Channel(record, label, "".join(lines[0].split()[2:3]))

@@ -1,13 +1,11 @@
 """The ASCII files of the Engineering Strong-Motion database."""
 
-import math
-import re
 from pathlib import Path
 
 from quakerisk.core import units
 from quakerisk.core.errors import InputError, located
 from quakerisk.motions.accelerogram import Accelerogram
-from quakerisk.motions.formats.channel import NUMBER, Channel, header_value, numbers
+from quakerisk.motions.formats.channel import NUMBER, Channel, header_number, header_value, magnitude_of, numbers
 
 
 def recognises(lines: list[str]) -> bool:
@@ -21,8 +19,10 @@ def parse(lines: list[str], path: Path) -> list[Channel]:
         raise InputError(
             f"this is a record of {kind.lower()}, not of acceleration.", "Use the ACC file.", path, "DATA_TYPE"
         )
-    step = float(header_value(lines[:start], rf"SAMPLING_INTERVAL_S:\s*({NUMBER})", "SAMPLING_INTERVAL_S", path)[1])
-    count = int(header_value(lines[:start], r"NDATA:\s*(\d+)", "NDATA", path)[1])
+    step = header_number(
+        header_value(lines[:start], rf"SAMPLING_INTERVAL_S:\s*({NUMBER})", "SAMPLING_INTERVAL_S", path)[1]
+    )
+    count = int(header_value(lines[:start], r"NDATA:\s*(\d{1,18})", "NDATA", path)[1])
     with located(path, "UNITS"):
         size = units.size_of(fields.get("UNITS", ""), "acceleration")
     recording = " ".join(fields.get(key, "") for key in ("EVENT_ID", "NETWORK", "STATION_CODE", "LOCATION"))
@@ -35,6 +35,6 @@ def parse(lines: list[str], path: Path) -> list[Channel]:
             stream,
             f"{recording} {stream[:2]}",
             corrected,
-            float(magnitude) if re.fullmatch(NUMBER, magnitude) else math.nan,
+            magnitude_of(magnitude),
         )
     ]

@@ -5,7 +5,7 @@ from pathlib import Path
 from quakerisk.core import units
 from quakerisk.core.errors import InputError
 from quakerisk.motions.accelerogram import Accelerogram
-from quakerisk.motions.formats.channel import NUMBER, Channel, header_value, numbers
+from quakerisk.motions.formats.channel import NUMBER, Channel, header_number, header_value, magnitude_of, numbers
 
 _HEADER = 17  # lines
 _KIK_NET = {
@@ -26,11 +26,14 @@ def parse(lines: list[str], path: Path) -> list[Channel]:
     def field(name: str, pattern: str) -> tuple[str, ...]:
         return header_value(lines[:_HEADER], rf"^\s*{name}\S*[ \t]+{pattern}", name, path).groups()
 
-    rate, duration = (float(field(name, f"({NUMBER})")[0]) for name in ("Sampling Freq", "Duration Time"))
-    gal, counts = map(float, field("Scale Factor", rf"({NUMBER})\(gal\)/({NUMBER})"))
-    if not (rate > 0 and counts > 0):
+    rate, duration = (header_number(field(name, f"({NUMBER})")[0]) for name in ("Sampling Freq", "Duration Time"))
+    gal, counts = map(header_number, field("Scale Factor", rf"({NUMBER})\(gal\)/({NUMBER})"))
+    if not (all(1e-12 < own < 1e12 for own in (rate, duration, gal, counts)) and rate * duration >= 1):
         raise InputError(
-            "the sampling frequency or the scale factor is zero.", "Download the file again.", path, "header"
+            "the sampling frequency, the duration or the scale factor is zero or absurd.",
+            "Download the file again.",
+            path,
+            "header",
         )
     values = (
         numbers(lines[_HEADER:], _HEADER, round(rate * duration), path)
@@ -44,7 +47,7 @@ def parse(lines: list[str], path: Path) -> list[Channel]:
         field("Origin Time", r"(\S+ \S+)"),
     )
     recording = f"{origin} {station}" + " borehole" * (direction in ("1", "2", "3"))
-    magnitude = float(field("Mag", f"({NUMBER})")[0])
+    magnitude = magnitude_of(field("Mag", f"({NUMBER})")[0])
     return [
         Channel(
             Accelerogram(values - values.mean(), 1 / rate),
