@@ -1,21 +1,18 @@
 """Evacuations beside JuPedSim 1.4 and pyrvo, in CPU seconds on one core, with everyone starting at once.
 
-    python -m venv peer && peer/bin/pip install "jupedsim==1.4.*" pyrvo
-    python benchmarks/beside_jupedsim.py peer/bin/python ../shared/evacuation/benchmark
+    make bench-jupedsim
 
 Each simulator has its own default parameters. Preparing a plan is done once for all its runs, and is shown apart.
 JuPedSim's largest stable step is the largest of those tried at which everyone gets out.
 """
 
-import json
-import os
-import subprocess
+from measuring import peer_process, timed, use_one_core
+
+use_one_core()
+
 import sys
 import tempfile
-import time
 from pathlib import Path
-
-os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
 import numpy as np
 import shapely
@@ -32,23 +29,12 @@ FILES = {
 STEPS = 0.2, 0.15, 0.1, 0.05, 0.02  # s
 
 
-def timed(function, *arguments, repeats=1, **keywords):
-    """The median of the seconds, and the result."""
-    seconds = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = function(*arguments, **keywords)
-        seconds.append(time.process_time() - start)
-    return np.median(seconds), result
-
-
 def plan_of(area, exits):
     return Plan((Feature("walkable", 1, area), *(Feature("exit", 1, own) for own in exits)))
 
 
 def peer(python, *arguments):
-    command = [python, Path(__file__).with_name("crowd_peers.py"), *map(str, arguments)]
-    return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+    return peer_process(python, "crowd_peers.py", *arguments)[0]
 
 
 def compare(python, name, files, scratch):

@@ -1,22 +1,21 @@
 """Hazard curves at 10 periods and 20 levels beside OpenQuake's hazardlib, each on one core.
 
-    python benchmarks/beside_openquake.py peer/bin/python ../shared/cases/hazard-subduction [--spacing KM]
+    make bench-openquake bench-openquake-crustal [ARGS="--sites 1 --spacing KM"]
 
-The peer needs `pip install --no-deps openquake-engine` and the packages that hazardlib imports. Each gap is the
-largest, among rates above 1e-4 a year, from quakerisk at four times its refinement.
+Times are the processor's. Each gap is the largest, among rates above 1e-4 a year, from quakerisk at four times its
+refinement.
 """
+
+from measuring import peer_process, timed, use_one_core
+
+use_one_core()
 
 import argparse
 import json
 import os
-import subprocess
-import time
 import tomllib
 import warnings
 from pathlib import Path
-
-os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "OQ_DISTRIBUTE": "no"}
 
 import numpy as np
 
@@ -26,14 +25,17 @@ PERIODS = [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 2.0, 3.0]
 LEVELS = np.geomspace(0.005, 3, 20).tolist()
 
 
-def ours(job, refinement):
+def ours(job, refinement, repeats):
     sources, sites = (
         read_sources(job["sources"]),
         [Site(lon=lon, lat=lat, vs30=job["vs30"]) for lon, lat in job["places"]],
     )
-    start = time.perf_counter()
-    model = HazardModel(sources, job["models"], Integration(max_distance=1000, refinement=refinement))
-    return model.curves(sites, PERIODS, LEVELS).mean, time.perf_counter() - start
+    integration = Integration(max_distance=1000, refinement=refinement)
+
+    def curves():
+        return HazardModel(sources, job["models"], integration).curves(sites, PERIODS, LEVELS).mean
+
+    return timed(curves, repeats=repeats)
 
 
 def main():
@@ -45,6 +47,7 @@ def main():
     parser.add_argument("--sites", type=int, nargs="+", default=[1, 100])
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
+    os.environ["OQ_DISTRIBUTE"] = "no"
     hazard = tomllib.loads((arguments.case / "study.toml").read_text(encoding="utf-8"))["hazard"]
     site = hazard["site"]
     offsets = np.vstack([[0, 0], np.random.default_rng(1).uniform(-0.4, 0.4, (max(arguments.sites), 2))])
@@ -57,14 +60,9 @@ def main():
             "levels": LEVELS,
         }
         job |= {"spacing": arguments.spacing, "mesh": arguments.mesh}
-        reference, _ = ours(job, 4)
-        rates, seconds = sorted((ours(job, 1) for _ in range(3)), key=lambda run: run[1])[1]
-        command = [arguments.python, Path(__file__).with_name("hazardlib_peer.py")]
-        peer = json.loads(
-            subprocess.run(
-                command, input=json.dumps(job), stdout=subprocess.PIPE, text=True, check=True
-            ).stdout.splitlines()[-1]
-        )
+        _, reference = ours(job, refinement=4, repeats=1)
+        seconds, rates = ours(job, refinement=1, repeats=3)
+        peer, _ = peer_process(arguments.python, "hazardlib_peer.py", json.dumps(job))
         counted = reference > 1e-4
         own, theirs = (
             np.abs(np.array(found)[counted] / reference[counted] - 1).max() for found in (rates, peer["rates"])

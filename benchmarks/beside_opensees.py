@@ -1,20 +1,19 @@
-"""The shear building beside OpenSees with recorders, on one core.
+"""The shear building beside OpenSees with recorders, in CPU time on one core.
 
-    python benchmarks/beside_opensees.py ../shared/cases/stick-records
+    make bench-opensees
 
 Each error is the largest in any peak drift or floor acceleration, from OpenSees at 1/32 of the record's step. Its
 times leave out the reading of its recorders' files. Compare at the coarsest step that is as accurate as quakerisk.
 """
 
-import os
+from measuring import timed, use_one_core
+
+use_one_core()
+
 import sys
 import tempfile
 import time
-import timeit
 from pathlib import Path
-
-os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
@@ -28,7 +27,7 @@ ops = import_opensees()
 
 def peer(stick, ground, time_step, parts, folder):
     """Seconds, then the peak drifts and accelerations in one direction."""
-    start, floors = time.perf_counter(), range(1, stick.storeys + 1)
+    start, floors = time.process_time(), range(1, stick.storeys + 1)
     ops.wipe()
     ops.model("basic", "-ndm", 1, "-ndf", 1)
     ops.node(0, 0.0)
@@ -54,7 +53,7 @@ def peer(stick, ground, time_step, parts, folder):
     ops.analysis("Transient")
     assert ops.analyze((ground.size - 1) * parts, time_step / parts) == 0
     ops.wipe()
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     drifts = np.diff(np.loadtxt(folder / "u"), prepend=0.0) / stick.height
     return seconds, *np.abs(drifts).max(axis=0), *np.abs(np.loadtxt(folder / "a")).max(axis=0) / GRAVITY
 
@@ -75,10 +74,8 @@ def main(case):
     names = [f"{kind}-{floor + 1}" for kind in ("PID", "PFA") for floor in range(stick.storeys)]
     found = [shake(stick, own).peaks() for own in motions]
     ours = np.array([[peaks[f"{name}-{direction}"] for name in names] for peaks in found for direction in (1, 2)])
-    seconds, reference = (
-        min(timeit.repeat(lambda: [shake(stick, own) for own in motions], number=1, repeat=5)),
-        theirs.pop(32)[:, 1:],
-    )
+    seconds, _ = timed(lambda: [shake(stick, own) for own in motions], repeats=5)
+    reference = theirs.pop(32)[:, 1:]
     rows = {f"OpenSees, 1/{parts} step": (own[:, 0].sum(), own[:, 1:]) for parts, own in theirs.items()}
     print(f"{'':24}{'seconds':>9}{'error':>8}{'ratio':>7}")
     for name, (taken, peaks) in {"quakerisk": (seconds, ours), **rows}.items():

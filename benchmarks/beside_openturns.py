@@ -1,7 +1,6 @@
 """FORM with hundreds and thousands of variables beside OpenTURNS, each on one core.
 
-python -m venv peer && peer/bin/pip install openturns scipy
-python benchmarks/beside_openturns.py peer/bin/python
+make bench-openturns [ARGS="--sizes 300"]
 
 One lognormal intensity shakes n − 1 buildings of lognormal capacity, and failure is a mean damage above 0.6. Both
 programs get the same vectorised numpy expression and no analytical gradient. Times are the least CPU time of several
@@ -9,14 +8,11 @@ runs, from ready marginal distributions to beta. OpenTURNS runs with its default
 looser tolerances.
 """
 
-import argparse
-import json
-import os
-import subprocess
-import time
-from pathlib import Path
+from measuring import peer_process, timed, use_one_core
 
-os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "OPENTURNS_NUM_THREADS": "1"}
+use_one_core()
+
+import argparse
 
 import numpy as np
 from scipy import stats
@@ -39,12 +35,8 @@ def ours(size, repeats):
         x = np.array(list(arrays.values()))
         return 0.6 - weights @ ndtr(np.log(x[0] / x[1:]) / 0.6)
 
-    seconds = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = form(margin, variables)
-        seconds.append(time.process_time() - start)
-    return {"seconds": min(seconds), "beta": result.beta, "evaluations": result.evaluations}
+    seconds, result = min((timed(form, margin, variables) for _ in range(repeats)), key=lambda run: run[0])
+    return {"seconds": seconds, "beta": result.beta, "evaluations": result.evaluations}
 
 
 def main():
@@ -57,8 +49,7 @@ def main():
         repeats = 5 if size < 1000 else 2
         rows = {"quakerisk": ours(size, repeats)}
         for label, gradient in (("defaults", "central"), ("tuned", "forward")):
-            command = [arguments.python, Path(__file__).with_name("openturns_peer.py"), size, gradient, repeats]
-            peer = json.loads(subprocess.check_output(list(map(str, command))).splitlines()[-1])
+            peer, _ = peer_process(arguments.python, "openturns_peer.py", size, gradient, repeats)
             rows[f"OpenTURNS {peer['version']}, {label}"] = peer
         for name, row in rows.items():
             ratio = row["seconds"] / rows["quakerisk"]["seconds"]

@@ -1,56 +1,29 @@
 """FEMA P-58 cost, time, carbon and energy beside pelicun 3.10, each on one core.
 
-python -m venv peer && peer/bin/pip install "pelicun==3.10.*"
-python benchmarks/beside_pelicun.py peer/bin/python ../shared/cases/p58-office
+make bench-pelicun [ARGS="--realizations 2000"]
 
 Computation is damage, consequences and their totals, from inputs that are already read and code that is already loaded.
-A process's first computation also starts numba, and is shown beside it.
+A process's first computation also starts numba, and is shown beside it. Times are the processor's, but for our
+computations: run.json times them by the clock, so a busy machine lowers those two ratios.
 """
+
+from measuring import peer_process, quakerisk_command, use_one_core
+
+use_one_core()
 
 import argparse
 import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
-
-
-def measured(*command):
-    """A process's output, its seconds and its peak memory in MB."""
-    start = time.perf_counter()
-    one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    process = subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=one_thread
-    )
-    output = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed")
-    return output, time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
 def ours(case, realizations):
     with tempfile.TemporaryDirectory() as out:
-        options = (
-            "--out",
-            out,
-            "--workers",
-            1,
-            "--no-cache",
-            "--no-report",
-            "--set",
-            f"damage.realizations={realizations}",
-        )
-        _, whole, memory = measured(sys.executable, "-m", "quakerisk", "run", case / "study.toml", *options)
+        options = "--workers", 1, "--no-cache", "--no-report", "--set", f"damage.realizations={realizations}"
+        process = quakerisk_command("run", case / "study.toml", "--out", out, *options)
         cost = Path(out, "outcomes.csv").read_text(encoding="utf-8").splitlines()[1].split(",")[3]
-        return (
-            json.loads(Path(out, "run.json").read_text(encoding="utf-8"))["seconds"]["Losses"],
-            whole,
-            memory,
-            float(cost),
-        )
+        first = json.loads(Path(out, "run.json").read_text(encoding="utf-8"))["seconds"]["Losses"]
+    return first, process.seconds, process.megabytes, float(cost)
 
 
 def computation(case, realizations):
@@ -66,16 +39,12 @@ def main():
     parser.add_argument("case", type=Path)
     parser.add_argument("--realizations", type=int, default=20_000)
     arguments = parser.parse_args()
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     ours(arguments.case, 100)  # compiles
     own = sorted(ours(arguments.case, arguments.realizations) for _ in range(3))[1]
     _, million_seconds, million_memory, _ = ours(arguments.case, 1_000_000)
-    output, whole, memory = measured(
-        arguments.python, Path(__file__).with_name("pelicun_peer.py"), arguments.case, arguments.realizations
-    )
-    peer = json.loads(output.splitlines()[-1])
+    peer, process = peer_process(arguments.python, "pelicun_peer.py", arguments.case, arguments.realizations)
     own = computation(arguments.case, arguments.realizations), *own
-    theirs = peer["seconds"], peer["seconds"], whole, memory, peer["repair_cost"]
+    theirs = peer["seconds"], peer["seconds"], process.seconds, process.megabytes, peer["repair_cost"]
     print(f"{'':24}{'quakerisk':>14}{'pelicun':>14}{'ratio':>8}")
     for name, mine, other in zip(
         ("Computation (s)", "First computation (s)", "Whole process (s)", "Peak memory (MB)", "Mean repair cost"),

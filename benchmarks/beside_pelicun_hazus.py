@@ -1,21 +1,18 @@
 """A Hazus scenario for Berkeley beside pelicun 3.10, each on one core.
 
-python -m venv peer && peer/bin/pip install "pelicun==3.10.*"
-python benchmarks/beside_pelicun_hazus.py peer/bin/python ../shared/cases/berkeley-scenario
+make bench-pelicun-hazus [ARGS="--per-type 1"]
 
 Our time is that of the whole study, with the reading of the portfolio and the map, over all its buildings. pelicun
 assesses a few buildings of each structure type, and is handed their PGA. Times are the processor's.
 """
 
-import os
+from measuring import peer_process, timed, use_one_core
 
-os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+use_one_core()
+
 
 import argparse
-import json
-import subprocess
 import tempfile
-import time
 import tomllib
 from pathlib import Path
 
@@ -28,9 +25,8 @@ from quakerisk.region.shakemap import read_shakemap
 
 def ours(case):
     """Each building's mean repair cost, and the study's seconds."""
-    start = time.process_time()
-    assets = quakerisk.run(case / "study.toml", workers=1, cache=False)["assets"]
-    seconds = time.process_time() - start
+    seconds, results = timed(quakerisk.run, case / "study.toml", workers=1, cache=False, repeats=3)
+    assets = results["assets"]
     costs = assets[assets["outcome"] == "repair_cost"]
     return pd.Series(costs["mean"].to_numpy(), costs["asset"].astype(int)), seconds
 
@@ -41,11 +37,9 @@ def compare(arguments, buildings, folder):
     chosen = buildings.groupby("StructureType").sample(arguments.per_type, random_state=1)
     chosen["PGA"] = shakemap.median(chosen["Longitude"], chosen["Latitude"], 0.0)
     chosen.to_csv(folder / "buildings.csv")
-    script = Path(__file__).with_name("pelicun_hazus_peer.py")
-    command = [arguments.python, script, folder / "buildings.csv", str(arguments.realizations)]
-    peer = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.splitlines()[-1])
+    peer, _ = peer_process(arguments.python, "pelicun_hazus_peer.py", folder / "buildings.csv", arguments.realizations)
 
-    costs, seconds = sorted((ours(case) for _ in range(3)), key=lambda result: result[1])[1]
+    costs, seconds = ours(case)
     own = seconds / len(buildings)
     print(f"quakerisk: {own * 1e3:.4f} ms a building ({seconds:.2f} s for {len(buildings):,})")
     for part in ("whole", "computation"):
@@ -65,7 +59,6 @@ def main():
     parser.add_argument("--realizations", type=int, default=1000)
     parser.add_argument("--per-type", type=int, default=6, help="buildings of each structure type for pelicun")
     arguments = parser.parse_args()
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     buildings = pd.read_csv(arguments.case / "buildings.csv", index_col="id")
     with tempfile.TemporaryDirectory() as folder:
         compare(arguments, buildings, Path(folder))

@@ -3,9 +3,10 @@
 python benchmarks/building_models.py ../shared/cases/berkeley-scenario
 """
 
-import os
+from measuring import use_one_core
 
-os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+use_one_core()
+
 
 import sys
 import time

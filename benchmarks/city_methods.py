@@ -3,9 +3,10 @@
 python benchmarks/city_methods.py [SAMPLES]
 """
 
-import os
+from measuring import use_one_core
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
+use_one_core()
+
 
 import sys
 import tempfile

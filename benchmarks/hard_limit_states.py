@@ -3,12 +3,14 @@
 python benchmarks/hard_limit_states.py [--seeds 100] [WORD]
 """
 
+from measuring import use_one_core
+
+use_one_core()
+
 import argparse
-import os
 import sys
 from pathlib import Path
 
-os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np

@@ -12,7 +12,7 @@ from openquake.hazardlib.geo import Point
 from openquake.hazardlib.site import Site, SiteCollection
 from openquake.hazardlib.sourceconverter import SourceConverter
 
-job = json.load(sys.stdin)
+job = json.loads(sys.argv[1])
 spacing = job["spacing"]
 converter = SourceConverter(
     investigation_time=1.0,
@@ -30,11 +30,11 @@ def curves(places, imtls):
     sites = SiteCollection(
         [Site(Point(lon, lat), vs30=job["vs30"], vs30measured=True, backarc=False) for lon, lat in places]
     )
-    start = time.perf_counter()
+    start = time.process_time()
     result = calc_hazard_curves(
         groups, SourceFilter(sites, IntegrationDistance.new("1000")), imtls, models, truncation_level=3
     )
-    return result, time.perf_counter() - start
+    return result, time.process_time() - start
 
 
 curves(job["places"][:1], {"PGA": [0.1]})  # compiles

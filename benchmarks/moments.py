@@ -3,13 +3,13 @@
 python benchmarks/moments.py [speed | errors]
 """
 
-import os
+from measuring import timed, use_one_core
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
+use_one_core()
+
 
 import sys
 import tempfile
-import time
 import tracemalloc
 import warnings
 from pathlib import Path
@@ -69,11 +69,6 @@ def tower(folder, groups):
     return read_inputs(folder / "study.toml", {})
 
 
-def timed(function, *arguments):
-    start = time.process_time()
-    return function(*arguments), time.process_time() - start
-
-
 def speed(folder):
     warm = tower(folder, 100)
     for method in (first_order, integrate):
@@ -87,7 +82,7 @@ def speed(folder):
             tracemalloc.start()
             method(inputs.losses, inputs.stripes if name == "FOSM" else inputs.stripes[:1])
             megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-            print(f"{groups:>6} groups, {name:>6}: {found[name][1]:5.2f} s, {megabytes:4.0f} MB")
+            print(f"{groups:>6} groups, {name:>6}: {found[name][0]:5.2f} s, {megabytes:4.0f} MB")
             tracemalloc.stop()
 
     def sample(count):
@@ -95,11 +90,11 @@ def speed(folder):
 
     rates, pilot = level_rates(inputs.curve, LEVELS), sample(BATCH)
     count = round(BATCH * (summed_error(inputs.stripes, pilot, rates) / (rates @ np.mean(pilot, axis=1)) / TARGET) ** 2)
-    samples, seconds = timed(sample, count)
+    seconds, samples = timed(sample, count)
     annual = rates @ np.mean(samples, axis=1)
     error = summed_error(inputs.stripes, samples, rates) / annual
     print(f"Monte Carlo: {count:,} realizations a level, {seconds:.0f} s, error {error:.2%}")
-    for name, (moments, own) in found.items():
+    for name, (own, moments) in found.items():
         difference = rates @ moments.moments[:, 0, 0].sum(axis=1) / annual - 1
         print(f"{name}: {seconds / own:.0f} times faster; its annual loss differs by {difference:+.1%}")
 

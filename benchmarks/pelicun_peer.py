@@ -33,10 +33,10 @@ assessment.loss.decision_variables = ("Cost", "Time", "Carbon", "Energy")
 assessment.loss.add_loss_map(pd.DataFrame({"Repair": components}, index=components))
 assessment.loss.load_model_parameters(["PelicunDefault/FEMA P-58/consequence_repair.csv"])
 
-start = time.perf_counter()
+start = time.process_time()
 assessment.asset.generate_cmp_sample(realizations)
 assessment.damage.calculate()
 assessment.loss.calculate()
 totals, _ = assessment.loss.aggregate_losses(future=True)
-seconds = time.perf_counter() - start
+seconds = time.process_time() - start
 print(json.dumps({"seconds": seconds, "repair_cost": float(totals["repair_cost"].to_numpy().mean())}))
