@@ -3,7 +3,7 @@ BIN := .venv/bin
 SHARED := $(or $(QUAKERISK_SHARED),../shared)
 
 # Benchmarks that need only the checkout, and those that read the reference data.
-PLAIN := openturns moments portfolio portfolio-files city cluster example
+PLAIN := openturns moments portfolio portfolio-files city cluster scale example
 REFERENCE := pelicun pelicun-hazus jupedsim opensees spectra openquake openquake-crustal
 BENCHES := $(addprefix bench-,$(REFERENCE) $(PLAIN))
 
@@ -48,6 +48,9 @@ bench-city: .venv/.base
 
 bench-cluster: .venv/.dev
 	$(call run,cluster.py)
+
+bench-scale: .venv/.dev
+	$(call run,scale.py)
 
 bench-example: .venv/.base
 	$(call run,example.py)
