@@ -7,10 +7,11 @@ from typing import Self
 import numpy as np
 
 from quakerisk.core.arrays import Floats
+from quakerisk.core.limits import at_most
 from quakerisk.hazard import sphere
 from quakerisk.hazard.sources import FaultSource, SurfaceSource
 
-_CELLS = 6000
+USUAL_CELLS, _MOST_CELLS = 6000, 4_000_000
 _COARSEST = 8.0  # km
 
 
@@ -37,7 +38,11 @@ class Mesh:
                 for e in source.edges
             ]
         length, width = _extent(_grid(edges, 8, np.linspace(0, 1, 201)))
-        side = min(math.sqrt(length * width / _CELLS), _COARSEST) / refinement
+        side = min(math.sqrt(length * width / USUAL_CELLS), _COARSEST) / refinement
+        what = f"{source.name} is {length:,.0f} by {width:,.0f} km, which needs {{}} cells"
+        remedy = "Check its dip and its depths, or lower refinement. A truncation of 0 makes the cells finer too."
+        cells = max(round(width / side), 1) * max(round(length / side), 1)
+        at_most(_MOST_CELLS, cells, what, remedy, place="hazard.sources")
         rows, columns = max(round(width / side), 1), np.linspace(0, 1, max(round(length / side), 1) + 1)
         nodes = _grid(edges, rows, columns)
         areas: Floats = np.ones(nodes.shape[:2])  # a fault's ruptures are uniform along its trace

@@ -18,6 +18,7 @@ from quakerisk.core.settings import Settings
 from quakerisk.hazard import sphere
 from quakerisk.hazard.curve import HazardCurve
 from quakerisk.hazard.exceedance_kernel import WIDEST, fill_exceedance
+from quakerisk.hazard.limits import check_division, check_tally
 from quakerisk.hazard.logic_tree import Branch, Models, branches_of
 from quakerisk.hazard.models.base import Earthquakes
 from quakerisk.hazard.ruptures import Floating, Rectangles, ruptures_of
@@ -121,11 +122,17 @@ class HazardModel:
             warn(f"no source is in these regions, so their models were not used: {listed(idle)}.")
             self.branches = [branch for branch in self.branches if branch.region in regions]
         refinement = settings.refinement * (1.0 if settings.truncation else _WITHOUT_SCATTER)
+        check_division(sources, settings.magnitude_step, refinement)
         self._ruptures = [ruptures_of(source, settings.magnitude_step, refinement) for source in sources]
         self._step = _NODE_STEP / refinement ** (1 if settings.truncation else 2)
         self._distances = NEAR * np.expm1(
             np.arange(0, math.log1p((settings.max_distance + _OVERHANG) / NEAR), self._step)
         )
+        for branch in self.branches:
+            own = (
+                r.classes for source, r in zip(sources, self._ruptures, strict=True) if source.region == branch.region
+            )
+            check_tally(np.concatenate(list(own)), branch.uses_depth, self._distances.size)
 
     def curves(
         self,

@@ -1,9 +1,9 @@
 """Seeded stochastic motions that last as long as those of subduction earthquakes."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy.special import gammaincinv
 
 from quakerisk.core.arrays import Floats
@@ -14,6 +14,7 @@ from quakerisk.motions.accelerogram import Accelerogram, Motion
 _MODEL = read_coefficients("quakerisk.motions", "simulation.toml")
 _Seconds = Annotated[float, Field(ge=2, le=300)]
 _Peak = Annotated[float, Field(gt=0, le=3)]
+_MOST_SECONDS = 200_000  # of strong shaking in a suite; each takes 4 kB
 
 
 class Simulation(Settings):
@@ -29,6 +30,12 @@ class Simulation(Settings):
     """Median predominant frequency of the ground, in Hz."""
     ground_damping: float = Field(default=_MODEL["ground_damping"], ge=0.05, le=1)
     """Bandwidth of the ground's filter, as a damping ratio."""
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if (seconds := self.count * sum(self.duration) / 2) > _MOST_SECONDS:
+            raise ValueError(f"count × the mean duration is {seconds:,.0f} s, and the limit is {_MOST_SECONDS:,} s")
+        return self
 
 
 def simulate_motions(simulation: Simulation, *, seed: int) -> list[Motion]:

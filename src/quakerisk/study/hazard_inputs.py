@@ -21,6 +21,7 @@ from quakerisk.hazard.sites import read_sites
 from quakerisk.hazard.source_file import check_sources
 from quakerisk.motions import Target
 from quakerisk.study.hazard_schema import HazardSection, SiteSection
+from quakerisk.study.limits import check_hazard
 from quakerisk.tables.files import read_text
 
 _WIDEST_GAP, _AFTER_PGA = 5.0, 0.3  # a ratio of periods, and s
@@ -138,7 +139,9 @@ def read_hazard(section: HazardSection, imt: IntensityMeasure | None) -> Hazard:
             f"{branch.name} ends at a period of {branch.periods[1]:g} s.", "Use shorter periods, or another model."
         )
     if section.sites:
-        return Hazard(imt, model=model, sites=read_sites(section.sites))
+        sites = read_sites(section.sites)
+        check_hazard(section, model, len(sites))
+        return Hazard(imt, model=model, sites=sites)
     if site.lon is None or site.lat is None or site.vs30 is None:
         raise InputError(
             "the site needs lon, lat and vs30.",

@@ -64,7 +64,9 @@ class HazardSection(Integration):
     """Further periods in s for curves and spectra; 0 is PGA."""
     return_periods: Annotated[list[Positive], Field(max_length=100), DISTINCT] = Field(default=[475.0, 2475.0])
     """In years, for uniform hazard spectra, disaggregation and conditional spectra."""
-    fractiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], DISTINCT] = Field(default=[0.16, 0.5, 0.84])
+    fractiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(max_length=100), DISTINCT] = Field(
+        default=[0.16, 0.5, 0.84]
+    )
     """Of the logic tree's curves."""
     disaggregate: bool | None = None
     """Whether to disaggregate and find conditional spectra; by default, for one site but not for a table of them."""

@@ -19,6 +19,7 @@ from quakerisk.motions.scaling import as_recorded
 from quakerisk.response.structure import Structure
 from quakerisk.study.hazard_inputs import Hazard
 from quakerisk.study.hazard_schema import MotionsSection
+from quakerisk.study.limits import check_scaling
 
 
 def read_records(section: MotionsSection, seed: int) -> list[Motion]:
@@ -37,6 +38,7 @@ def choose_motions(
     structure: Structure | None,
 ) -> list[Level]:
     """Motions that are to be matched are still only scaled."""
+    check_scaling(section, len(records))
     if not section.levels:
         return as_recorded(records, period=imt.period)
     if section.method == "incremental":

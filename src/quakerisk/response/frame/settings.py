@@ -9,6 +9,7 @@ from quakerisk.core.settings import RANGE, Settings
 _Size = Annotated[float, Field(ge=0.1, le=5)]
 _Count = Annotated[int, Field(ge=2, le=60)]
 _Bays = Annotated[list[Annotated[float, Field(ge=1, le=30)]], Field(min_length=1, max_length=25)]
+_MOST_MEMBERS = 50_000
 
 
 class _Members(Settings):
@@ -71,6 +72,9 @@ class Frame(Settings):
     def _consistent(self) -> Self:
         if len(self.masses) != len(self.heights):
             raise ValueError("give one mass for each of the heights")
+        along, across = (len(own) + 1 for own in self.bays)
+        if (members := (3 * along * across - along - across) * len(self.heights)) > _MOST_MEMBERS:
+            raise ValueError(f"the grid has room for {members:,} members, and the limit is {_MOST_MEMBERS:,}")
         for name, sections in (("columns", self.columns), ("beams", self.beams)):
             for number, own in enumerate(sections, 1):
                 if not all(1 <= storey <= len(self.heights) for storey in own.storeys or ()):
