@@ -1,6 +1,6 @@
 """The evacuations of santiago-office on one local Dask worker and on two, start-up aside.
 
-python benchmarks/cluster.py [--runs N] [--per-level N] [--repeats N]
+python benchmarks/cluster.py [--small]
 
 This is wall time, so it needs two idle cores.
 """
@@ -19,6 +19,8 @@ from distributed import LocalCluster
 import quakerisk
 from quakerisk.examples import copy_example
 
+ONE_MOTION = {"motions.levels": [0.77], "motions.per_level": 1, "damage.realizations": 100}
+
 
 def evacuate(study, keys, workers, repeats):
     """The fewest seconds that the evacuations took, from packing the first task to the last result; and the people."""
@@ -28,21 +30,19 @@ def evacuate(study, keys, workers, repeats):
         def run(more):
             return quakerisk.run(study, overrides=keys | more, scheduler=cluster.scheduler_address, cache=False)
 
-        run({"evacuation.runs": 1, "motions.per_level": 1})  # loads the kernels
+        run(ONE_MOTION | {"evacuation.runs": 4})  # loads the kernels
         results = [run({}) for _ in range(repeats)]
     return min(own.record["seconds"]["Evacuation"] for own in results), results[0]["evacuees"]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=20, help="evacuations for each motion")
-    parser.add_argument("--per-level", type=int, default=4, help="motions at each of the 12 levels")
-    parser.add_argument("--repeats", type=int, default=2)
-    given = parser.parse_args()
-    keys = {"evacuation.runs": given.runs, "motions.per_level": given.per_level, "damage.realizations": 100}
+    parser.add_argument("--small", action="store_true", help="a few evacuations under one motion, to try the script")
+    small = parser.parse_args().small
+    keys, repeats = (ONE_MOTION | {"evacuation.runs": 8}, 1) if small else ({}, 2)
     with tempfile.TemporaryDirectory() as folder:
         study = copy_example("santiago-office", Path(folder))
-        (one, first), (two, second) = (evacuate(study, keys, workers, given.repeats) for workers in (1, 2))
+        (one, first), (two, second) = (evacuate(study, keys, workers, repeats) for workers in (1, 2))
     pd.testing.assert_frame_equal(first, second, check_exact=True)
     count = first.groupby(["im", "motion", "run"]).ngroups
     print(f"{count} evacuations, the same on both: {one:.1f} s on one worker, {two:.1f} s on two")
