@@ -234,9 +234,9 @@ def test_a_window_picks_one_of_two_floors_drawn_side_by_side(sketch):
     ("stated", "size", "message"),
     [
         (None, 1000, r'does not say that it is in m.*\n.* 10 m with unit = "mm"'),
-        ("m", 1000, r'read in m, the floor is 1e\+04 m across.*\n.* 10 m with unit = "mm"'),
-        ("mm", 1, r'read in mm, the floor is 0.01 m across.*\n.* 10 m with unit = "m"'),
-        ("in", 1, r"read in in, the floor is 0.254 m across"),
+        ("m", 1000, r'read in metres, the floor is 1e\+04 m across.*\n.* 10 m with unit = "mm"'),
+        ("mm", 1, r'read in millimetres, the floor is 0.01 m across.*\n.* 10 m with unit = "m"'),
+        ("in", 1, r"read in inches, the floor is 0.254 m across"),
     ],
 )
 def test_a_missing_or_absurd_unit_is_refused_with_the_ones_that_fit(tmp_path, stated, size, message):

@@ -7,6 +7,8 @@ from drawings import Sketch, read, walkable
 import quakerisk
 from quakerisk import InputError
 from quakerisk.evacuation import Plan
+from quakerisk.evacuation.plans.generation import with_ceilings
+from quakerisk.evacuation.plans.settings import Ceilings
 
 ROOM = "POLYGON ((0 0, 10 0, 10 6, 0 6, 0 0))"
 EXIT = {"kind": "exit", "points": [(10, 2), (11, 4)], "name": "east"}
@@ -107,3 +109,38 @@ def test_a_studys_mistake_is_placed_in_the_study(write, keys, message):
     write("a.wkt", ROOM)
     with pytest.raises(InputError, match=message):
         quakerisk.check(write("study.toml", DRILL + keys))
+
+
+def drill_warnings(write, more="", floors=(1, 2)):
+    write("plan.wkt", ROOM)
+    plan = f'plan = {{ file = "plan.wkt", unit = "m", floors = {list(floors)} }}\n'
+    way = '[[evacuation.features]]\nkind = "exit"\npoints = [[10, 2], [11, 4]]\n'
+    study = write("study.toml", "format = 1\n[evacuation]\noccupants = 4\nruns = 3\ndelay = 0\n" + plan + more + way)
+    return "\n".join(quakerisk.run(study).warnings)
+
+
+@pytest.mark.parametrize(("length", "to_floor", "named"), [(0.2, 2, True), (4, 2, False), (4, 1, True)])
+def test_a_stair_too_short_for_its_storeys_is_named(added, length, to_floor, named):
+    stair = {"kind": "stair", "floor": 3, "to_floor": to_floor, "points": [(1, 1), (1 + length, 1)], "width": 1}
+    assert (f"is only {length} m long" in added(stair, floors=[1, 2, 3])[1]) == named
+
+
+def test_a_drill_says_that_a_component_has_no_effect_and_speaks_of_runs(write):
+    warnings = drill_warnings(write, 'ceilings = { component = "nonsense" }\n' + STAIR)
+    assert "have no effect: nonsense." in warnings
+    assert "the drill has only 3 runs" in warnings
+    assert "no effect" not in drill_warnings(write, "ceilings = {}\n" + STAIR)
+
+
+def test_a_floor_with_no_stair_to_an_exit_is_told_so(write):
+    warnings = drill_warnings(write, STAIR.replace("floor = 2", "floor = 3"), floors=(1, 2, 3, 4))
+    assert (warnings.count("its stairs lead to no floor that has one"), warnings.count("no stair reaches it")) == (2, 1)
+    assert "A gap" not in warnings
+
+
+def test_a_drawing_in_the_wrong_unit_is_told_of_other_units_before_larger_panels(tmp_path):
+    sketch = Sketch(tmp_path, "in").box("walkable", 0, 0, 20_000, 12_000).box("exits", 0, 0, 1000, 1000)
+    plan, warnings = sketch.read()
+    assert ('20 m with unit = "mm"' in warnings, 'unit = "in"' in warnings) == (True, False)
+    with pytest.raises(InputError, match="Check the plan's unit, since the floor is 508 m across"):
+        with_ceilings(plan, Ceilings(), "ceilings")

@@ -173,7 +173,20 @@ def _warn_of_dead_ends(scene: Scene) -> None:
         x, y = here[len(here) // 2]
         warn(
             f"on floor {floor}, {len(here) * scene.crowd.cell**2:.3g} m² of the places where people start have no way "
-            f"out, such as ({x:.1f}, {y:.1f}). Whoever starts there is trapped. A gap is sure to be passable from "
-            f"{2 * scene.crowd.radius + 1.6 * scene.crowd.cell:.2f} m.",
+            f"out, such as ({x:.1f}, {y:.1f}). Whoever starts there is trapped. {_way_out(scene, int(floor))}",
             scene.plan.path,
         )
+
+
+def _way_out(scene: Scene, floor: int) -> str:
+    """What a floor with a dead end lacks."""
+    plan, joined = scene.plan, {floor}
+    for _ in plan.floors:
+        joined.update(*(ends for own in plan.of("stair") if (ends := {own.floor, own.to_floor}) & joined))
+    if any(own.floor in joined for own in plan.of("exit")):
+        return f"A gap is sure to be passable from {2 * scene.crowd.radius + 1.6 * scene.crowd.cell:.2f} m."
+    cause = "no stair reaches it" if len(joined) == 1 else "its stairs lead to no floor that has one"
+    return (
+        f'The floor has no exit, and {cause}. Add a stair: [[evacuation.features]] with kind = "stair", its floor, '
+        "to_floor and width, and its centre line as points = [[x, y], [x, y]] in m."
+    )

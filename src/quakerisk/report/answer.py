@@ -96,15 +96,21 @@ def _of_sources(results: Results) -> list[Statement]:
     row, sources = table.iloc[0], results["epistemic_sources"]
     sources, name = sources.loc[sources.outcome == row.outcome], label(named_outcome(row.outcome))
     top, spread = sources.iloc[0], percent(row["std"] / row["mean"])
-    sentence = f"The annual mean of {name} has a standard deviation of {spread}"
+    sentence = f"Averaged over what is uncertain, the annual mean of {name} is {amount(row['mean'], row.unit)}"
+    if number(row["mean"]) != number(row.best_estimate):
+        sentence += f", against the best estimate of {number(row.best_estimate)}"
+    sentence += f". Its standard deviation is {number(row['std'])}, or {spread} of {number(row['mean'])}"
     twice = ""
     if not np.isnan(row.std_twice_records):
         gain = 1 - row.std_twice_records / row["std"]
-        twice = f" Twice the records would narrow it by {f'{gain:.0%}' if gain >= 0.01 else 'under 1%'}."
+        twice = f" Twice the records would narrow the deviation by {f'{gain:.0%}' if gain >= 0.01 else 'under 1%'}."
     if len(sources) == 1:
-        sentence += f" from {SOURCES[top.source]} alone: the bands count no other source.{twice}"
+        sentence += f", from {SOURCES[top.source]} alone: the bands count no other source.{twice}"
         return [Statement("How sure is this?", f"±{spread}", f"from {SOURCES[top.source]}", sentence)]
-    sentence += f". Of its variance, {percent(top.share)} comes from {SOURCES[top.source]}.{twice}"
+    sentence += (
+        f". With one source acting at a time, {percent(top.share)} of the sum of their variances comes from "
+        f"{SOURCES[top.source]}.{twice}"
+    )
     return [Statement("What to improve first", SOURCES[top.source].capitalize(), "", sentence)]
 
 
@@ -168,7 +174,7 @@ def _of_collapse(results: Results) -> list[Statement]:
     if "annual_rate" in fit.index:
         rate = fit.value["annual_rate"]
         sentence = (
-            f"It collapses {number(rate)} times a year {bounds('annual_rate')}: "
+            f"By the fitted curve, it collapses {number(rate)} times a year {bounds('annual_rate')}: "
             f"a chance of {percent(-np.expm1(-50 * rate))} in 50 years."
         )
         statements.append(Statement("Annual rate of collapse", number(rate), "a year", sentence))

@@ -7,12 +7,16 @@ import numpy as np
 
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import BLUE, GREY, ORANGE, Trace, axis, band, chart, line
-from quakerisk.report.wording import number, percent
+from quakerisk.report.wording import alike, number, percent
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
 
 _MOST_CURVES = 100
-_QUANTITIES = {"median": "Median intensity (g)", "dispersion": "Dispersion", "annual_rate": "Collapses a year"}
+_QUANTITIES = {
+    "median": "Median intensity (g)",
+    "dispersion": "Dispersion",
+    "annual_rate": "Collapses a year, by the fitted curve",
+}
 
 
 def drift_figures(inputs: Inputs, results: Results, intensity: dict[str, Any]) -> Iterator[Figure]:
@@ -60,6 +64,23 @@ def drift_figures(inputs: Inputs, results: Results, intensity: dict[str, Any]) -
         )
 
 
+def two_collapse_rates(results: Results) -> str:
+    """Why the fit's annual rate is not that of the outcome, where the results have both."""
+    if "collapse_fit" not in results or "annual" not in results:
+        return ""
+    fitted = results["collapse_fit"].query("quantity == 'annual_rate'").value
+    summed = results["annual"].query("outcome == 'collapse'")["mean"]
+    if fitted.empty or summed.empty:
+        return ""
+    by_curve, by_levels = alike([fitted.iloc[0], summed.iloc[0]])
+    return (
+        f"There are two annual rates of collapse. {by_levels}, in the answer and in annual.csv, takes the chance of "
+        "collapse at the study's levels and interpolates linearly between them, as for every outcome. "
+        f"{by_curve}, in collapse_fit.csv, integrates the fitted curve itself over the whole hazard curve. "
+        "Where the losses use that curve, more levels bring the two together."
+    ) * (by_curve != by_levels)
+
+
 def collapse_sections(inputs: Inputs, results: Results, intensity: dict[str, Any]) -> Iterator[Section]:
     if "collapse_counts" not in results:
         return
@@ -81,7 +102,7 @@ def collapse_sections(inputs: Inputs, results: Results, intensity: dict[str, Any
             *traces,
         ]
         rows = [
-            [_QUANTITIES[name], *map(number, values)]
+            [_QUANTITIES[name], *alike(values)]
             for name, *values in fit[["quantity", "value", "lower", "upper"]].to_numpy()
         ]
         note = (
@@ -93,7 +114,7 @@ def collapse_sections(inputs: Inputs, results: Results, intensity: dict[str, Any
                 "Lognormal fit of greatest likelihood",
                 ["", "Value", f"{confidence} lower bound", "Upper bound"],
                 rows,
-                note=note,
+                note=f"{note} {two_collapse_rates(results)}".strip(),
             )
         )
         if inputs.losses:

@@ -48,7 +48,9 @@ def crowd_maps(plan: Plan, results: Results) -> Iterator[Figure]:
     strongest = evacuees.loc[evacuees.im == im]
     hits, runs = strongest.dropna(subset="hit_floor"), len(strongest) / strongest.person.max()
     rows = pd.DataFrame({"floor": hits.hit_floor, "x": hits.hit_x, "y": hits.hit_y, "weight": 100 / runs})
-    caption = f"People first hit on each square metre, in 100 earthquakes{at}."
+    caption = (
+        f"People first hit on each square metre{at}, scaled to 100 earthquakes from {runs:,.0f} run{'s' * (runs > 1)}."
+    )
     yield from _maps(plan, rows, 1.0, "Hits", "per m²", caption)
 
 

@@ -7,20 +7,23 @@ import pandas as pd
 from quakerisk.core.outcome import Outcome
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import axis, band, chart, line, ramp, spread
+from quakerisk.report.collapse import two_collapse_rates
 from quakerisk.report.shaking import intensity_axis
-from quakerisk.report.wording import amount, foremost, heading, number, outcomes_of, percent
+from quakerisk.report.wording import alike, amount, foremost, heading, number, outcomes_of, percent
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
 
 _MOST_ROWS = 40
+_SQUEEZED = 0.1  # of a linear axis, within which a curve loses nine tenths of its rate
+_DECADES = 4  # on a logarithmic one
 
 
 def _of(table: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
     return table.loc[table.outcome == outcome.name]
 
 
-def _axis(outcome: Outcome) -> dict[str, object]:
-    return axis("Probability" if outcome.yes_or_no else outcome.unit if outcome.unit != "s" else "Seconds")
+def _axis(outcome: Outcome, *, log: bool = False) -> dict[str, object]:
+    return axis("Probability" if outcome.yes_or_no else outcome.unit if outcome.unit != "s" else "Seconds", log=log)
 
 
 def _occurring(results: Results) -> list[Outcome]:
@@ -34,8 +37,12 @@ def intensity_sections(inputs: Inputs, results: Results) -> Iterator[Section]:
     varying = [outcome for outcome in outcomes if len(_of(results["outcomes"], outcome)) > 1]
     figures = [_against_intensity(inputs, _of(results["outcomes"], outcome), outcome) for outcome in varying]
     rows = [
-        [heading(outcome), outcome.unit, number(row["im"]) if row["im"] else "drill"]
-        + [number(row[column]) for column in ("mean", "mean_error", "std", "p10", "p50", "p90")]
+        [
+            heading(outcome),
+            outcome.unit,
+            number(row["im"]) if row["im"] else "drill",
+            *alike(row[column] for column in ("mean", "mean_error", "std", "p10", "p50", "p90")),
+        ]
         for outcome in outcomes
         if outcome not in varying
         for row in _of(results["outcomes"], outcome).to_dict("records")
@@ -67,7 +74,7 @@ def _against_intensity(inputs: Inputs, rows: pd.DataFrame, outcome: Outcome) -> 
 def _scenario(results: Results, outcomes: list[Outcome]) -> Listing:
     columns = ("mean", "std", "p10", "p50", "p90")
     rows = [
-        [heading(outcome), outcome.unit, *(number(row[column]) for column in columns)]
+        [heading(outcome), outcome.unit, *alike(row[column] for column in columns)]
         for outcome in outcomes
         for row in _of(results["scenario"], outcome).to_dict("records")
     ]
@@ -115,7 +122,7 @@ def risk_sections(results: Results) -> Iterator[Section]:
         for row in _of(results["annual"], outcome).to_dict("records")
     ]
     header = ["Outcome", "Unit", "Mean", "From above the top level"][: 3 if "region" in results.record["study"] else 4]
-    listings = [Listing("Annual means", header, [row[: len(header)] for row in annual], 2)]
+    listings = [Listing("Annual means", header, [row[: len(header)] for row in annual], 2, two_collapse_rates(results))]
     figures = [_exceedance(results, outcome) for outcome in drawn]
     yield Section("Risk in any one year", (), figures, listings if annual else [])
 
@@ -131,6 +138,10 @@ def risk_sections(results: Results) -> Iterator[Section]:
 
 def _exceedance(results: Results, outcome: Outcome) -> Figure:
     rows = _of(results["exceedance"], outcome).query("annual_rate > 0")
+    top, frequent = rows.value.max(), rows.value[rows.annual_rate >= rows.annual_rate.max() / 10].max()
+    log = bool(frequent < _SQUEEZED * top and top >= 100 * rows.value[rows.value > 0].min())
+    if log:
+        rows = rows.loc[rows.value >= top / 10**_DECADES]
     trace = line(
         rows.value,
         rows.annual_rate,
@@ -140,9 +151,12 @@ def _exceedance(results: Results, outcome: Outcome) -> Figure:
     caption, traces = "How often an earthquake exceeds each value.", [trace]
     if "epistemic_exceedance" in results:
         own = _of(results["epistemic_exceedance"], outcome).query("best_estimate > 0")
+        own = own.loc[own.value > 0] if log else own
         low = own.p10.clip(lower=rows.annual_rate.min() / 3)
         traces += [band(own.value, low, own.p90.clip(lower=low), "10% to 90% confidence")] * (len(own) > 1)
-    return Figure(heading(outcome), caption, chart(traces, _axis(outcome), axis("Annual rate of exceedance", log=True)))
+    return Figure(
+        heading(outcome), caption, chart(traces, _axis(outcome, log=log), axis("Annual rate of exceedance", log=True))
+    )
 
 
 def _lifetime(rows: pd.DataFrame, outcome: Outcome) -> Figure:
@@ -173,7 +187,7 @@ def _lifetime_listing(results: Results, outcomes: list[Outcome]) -> Listing:
         table = _of(results["lifetime"], outcome)
         for index, row in enumerate(table.loc[table.measure == table.measure.iloc[0]].to_dict("records")):
             name = [f"{heading(outcome)}, {row['measure']}", outcome.unit] if index == 0 else ["", ""]
-            numbers = (number(row[column]) for column in ("mean", "std", "p10", "p50", "p90"))
+            numbers = alike(row[column] for column in ("mean", "std", "p10", "p50", "p90"))
             rows.append(
                 [
                     *name,

@@ -9,17 +9,29 @@ from markupsafe import Markup, escape
 from shapely.geometry.base import BaseGeometry
 
 from quakerisk.evacuation import Plan
+from quakerisk.evacuation.plan import Feature, Kind
 from quakerisk.evacuation.plans.shapes import parts
 
-_LEGEND = (
-    "Green: exits. Blue: stairs. {partitions}: partitions. Fine lines: ceiling panels. Grey: furniture. "
-    "Yellow: start areas. Violet: where contents fall. Brown: where structural members fall."
-)
-LEGEND = _LEGEND.format(partitions="Dark red")
-CHECK_LEGEND = "Red: people start here, and have no way out. " + _LEGEND.format(partitions="Orange")
+_KEYS: dict[Kind, str] = {
+    "exit": "Green: exits.",
+    "stair": "Blue: stairs.",
+    "partition": "Dark red: partitions.",
+    "ceiling": "Fine lines: ceiling panels.",
+    "obstacle": "Grey: furniture.",
+    "start": "Yellow: start areas.",
+    "content": "Violet: where contents fall.",
+    "member": "Brown: where structural members fall.",
+}
+_LABELLED_KEYS: dict[Kind, str] = {
+    **_KEYS,
+    "stair": "Blue: stairs, each with its centre line and an arrow from floor to to_floor.",
+    "partition": "Orange: partitions.",
+}
+LEGEND = " ".join(_KEYS.values())
 _PAINT = {
     "content": ' fill="#8e63c7" fill-opacity=".45"',
     "member": ' fill="#8a5a2b" fill-opacity=".4"',
+    "centre-line": ' fill="none" stroke="#1f5f99" stroke-width="1.5"',
     "stranded": ' fill="#f01818" fill-opacity=".7"',
 }
 
@@ -47,10 +59,15 @@ class _Sheet:
         return f'<text class="{style}" {place} font-size="{0.55 * self.text:.3f}">{escape(words)}</text>'
 
 
+def legend(plan: Plan, *, labelled: bool = False) -> str:
+    """Of the kinds that the plan has."""
+    return " ".join(words for kind, words in (_LABELLED_KEYS if labelled else _KEYS).items() if plan.of(kind))
+
+
 def draw_floor(plan: Plan, floor: int, stranded: BaseGeometry | None = None, *, labelled: bool = False) -> Markup:
     """Every floor is drawn to one scale, with the `stranded` area in red.
 
-    `labelled` adds a grid of coordinates and the names of exits and stairs; otherwise the SVG has only numbers.
+    `labelled` adds a grid of coordinates, the stairs' centre lines, and the names of exits and stairs.
     """
     sheet, area = _Sheet(plan), plan.area(floor)
     stairs = [stair for stair in plan.of("stair") if floor in (stair.floor, stair.to_floor)]
@@ -70,7 +87,11 @@ def draw_floor(plan: Plan, floor: int, stranded: BaseGeometry | None = None, *, 
     margin, text = 0.02 * sheet.size, sheet.text
     base = sheet.height + margin + text
     if labelled:
-        layers += [*_grid(sheet), *_names(sheet, plan, floor)]
+        layers += [
+            *_grid(sheet),
+            *(sheet.path(_arrow(own), "centre-line") for own in stairs),
+            *_names(sheet, plan, floor),
+        ]
         left = margin + 0.33 * text * max(len(f"{y:.0f} m") + 1 for y in (sheet.south, sheet.north))
     else:
         bar, left = _round_below(sheet.size / 4), margin
@@ -81,6 +102,13 @@ def draw_floor(plan: Plan, floor: int, stranded: BaseGeometry | None = None, *, 
     return Markup(
         f'<svg class="plan" viewBox="{box}" role="img" aria-label="Plan of floor {floor}">{"".join(layers)}</svg>'
     )
+
+
+def _arrow(stair: Feature) -> BaseGeometry:
+    points = shapely.get_coordinates(shapely.remove_repeated_points(stair.geometry))
+    x, y = 0.4 * stair.width * (points[-2] - points[-1]) / math.dist(*points[-2:])
+    head = points[-1] + np.array([[x - y / 2, y + x / 2], [0, 0], [x + y / 2, y - x / 2]])
+    return shapely.MultiLineString([points, head])
 
 
 def _round_below(length: float) -> float:

@@ -12,7 +12,7 @@ from quakerisk.evacuation import Plan
 from quakerisk.evacuation.dead_ends import dead_ends
 from quakerisk.evacuation.plans.repairs import position
 from quakerisk.evacuation.plans.shapes import polygons
-from quakerisk.report.plan_drawing import CHECK_LEGEND, draw_floor
+from quakerisk.report.plan_drawing import draw_floor, legend
 from quakerisk.study.checking import Checked
 
 _MARK = '<meta name="generator" content="quakerisk check">'
@@ -56,7 +56,7 @@ def _render(checked: Checked, plan: Plan) -> str:
         problems=checked.error.problems if checked.error else (),
         warnings=checked.warnings,
         routed=checked.scene is not None,
-        legend=CHECK_LEGEND,
+        legend="Red: people start here, and have no way out. " * bool(stranded) + legend(plan, labelled=True),
         floors=[_floor(plan, floor, stranded.get(floor)) for floor in plan.floors],
     )
 
@@ -69,7 +69,11 @@ def _floor(plan: Plan, floor: int, stranded: BaseGeometry | None) -> dict[str, o
     rooms = sorted(polygons(stranded), key=lambda room: -room.area) if stranded else []
     ways = [
         f"{f.name or f.place}: "
-        + (f"stair {f.width:g} m wide from floor {f.floor} to {f.to_floor}" if f.kind == "stair" else "exit")
+        + (
+            f"stair {f.width:g} m wide and {f.geometry.length:.3g} m long, from floor {f.floor} to {f.to_floor}"
+            if f.kind == "stair"
+            else "exit"
+        )
         + f", at {position(f.geometry)}"
         for f in own
         if f.kind in ("exit", "stair")

@@ -63,16 +63,19 @@ def _verdict(name: str, rows: pd.DataFrame, span: str) -> str:
     base, others = rows.iloc[0], rows.iloc[1:]
     usual = base["mean"] - base.difference
     text = f"With '{name}', {number(base['mean'])} people are injured {span}, against {number(usual)} as usual"
+    clear = others.loc[others.difference.abs() > _CLEAR * others.difference_error]
     if not abs(base.difference) > _CLEAR * base.difference_error:
-        text += ", which these runs cannot tell apart"
+        text += ", which these runs cannot tell apart."
+        return text + f" They can with {_cases(clear)}." * bool(len(clear))
     swings = (others.difference - base.difference).abs().groupby(others.assumption).max().nlargest(2)
     drivers = " and then ".join(_NAMES[str(key)] for key in swings.index[swings > 0])
     text += f". Of the assumptions that were varied, the difference depends most on {drivers}." if drivers else "."
-    turned = others.loc[
-        (others.difference * base.difference < 0) & (others.difference.abs() > _CLEAR * others.difference_error)
-    ]
-    cases = "; ".join(f"{key}: {words}" for key, words in zip(turned.assumption, turned.alternative, strict=True))
-    return text + f" It changes sign with {cases}." * bool(cases)
+    turned = clear.loc[clear.difference * base.difference < 0]
+    return text + f" It changes sign with {_cases(turned)}." * bool(len(turned))
+
+
+def _cases(rows: pd.DataFrame) -> str:
+    return "; ".join(f"{key}: {words}" for key, words in zip(rows.assumption, rows.alternative, strict=True))
 
 
 def _by_level(inputs: Inputs, table: pd.DataFrame, outcome: str, title: str, up: str) -> Figure:
@@ -128,8 +131,18 @@ def _assumed(strategies: Sequence[Strategy]) -> Listing:
 
 def _varied(table: pd.DataFrame, span: str) -> Listing:
     rows = [
-        [name, "nothing" if key == "none" else key, words, number(mean), _change(difference, error)]
+        [
+            name,
+            "nothing" if key == "none" else key,
+            words,
+            number(mean),
+            number(mean - difference),
+            _change(difference, error),
+        ]
         for name, key, words, mean, difference, error in table.drop(columns=["outcome", "unit"]).to_numpy()
     ]
-    header = ["Strategy", "Changed", "To", "Injured", "Change from usual"]
-    return Listing("If one assumption were different", header, rows, 3, f"People injured {span}.")
+    header = ["Strategy", "Changed", "To", "Injured", "As usual", "Change from usual"]
+    note = (
+        f"People injured {span}. Balance acts on those who do as usual too, so its rows have their own figure for them."
+    )
+    return Listing("If one assumption were different", header, rows, 3, note)

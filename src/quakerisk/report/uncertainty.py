@@ -9,7 +9,7 @@ from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import BLUE, DISTINCT, axis, bars, chart, line
 from quakerisk.report.shaking import intensity_axis
-from quakerisk.report.wording import SOURCES, foremost, heading, number, outcomes_of, percent
+from quakerisk.report.wording import SOURCES, alike, foremost, heading, number, outcomes_of, percent
 from quakerisk.study.inputs import Inputs
 from quakerisk.study.results import Results
 
@@ -62,13 +62,15 @@ def _bands(table: pd.DataFrame, results: Results) -> Listing:
     outcomes, rows = _outcomes(results), []
     for row in table.to_dict("records"):
         narrower = 1 - row["std_twice_records"] / row["std"] if row["std"] else math.nan
-        numbers = (number(row[column]) for column in ("best_estimate", "mean", "std", "p10", "p90", "mean_error"))
+        numbers = alike(row[column] for column in ("best_estimate", "mean", "std", "p10", "p90", "mean_error"))
         label = heading(outcomes[row["outcome"]]), f"{row['unit']} a year"
         rows.append([*label, *numbers, "–" if math.isnan(narrower) else f"{max(narrower, 0):.0%}"])
-    header = ["Outcome", "Unit", "Best estimate", "Mean", "Std", "10%", "90%", "Monte Carlo error"]
+    header = ["Outcome", "Unit", "Best estimate", "Epistemic mean", "Its std", "10%", "90%", "Monte Carlo error"]
     note = (
-        "The best estimate, which the rest of this report gives, has every median as it was stated. The mean averages "
-        "over their uncertainty. Monte Carlo error is no part of the band: more realizations remove it."
+        "The best estimate, which the rest of this report gives, has every median as it was stated. "
+        "The epistemic mean averages over their uncertainty, and the band lies around it. Monte Carlo error is that of "
+        "the best estimate, and is overstated where collapse matters. It is no part of the band: more realizations "
+        "remove it."
     )
     return Listing("Annual means and their bands", [*header, "Narrower with twice the records"], rows, 2, note)
 
@@ -84,8 +86,11 @@ def _shares(sources: pd.DataFrame, results: Results) -> Listing:
         [heading(outcomes[str(name)]), *("–" if math.isnan(share) else f"{share:.0%}" for share in shares)]
         for name, shares in table.iterrows()
     ]
-    note = "Each source's variance when it acts alone, over the sum of these. A dash is a source that is not applied."
-    return Listing("Shares of the variance", ["Outcome", *table.columns.str.capitalize()], rows, note=note)
+    note = (
+        "Each source's variance when it acts alone, over the sum of these. That sum is not the band's variance, since "
+        "sources multiply. A dash is a source that is not applied."
+    )
+    return Listing("Shares of the separate variances", ["Outcome", *table.columns.str.capitalize()], rows, note=note)
 
 
 def _shares_figure(sources: pd.DataFrame, results: Results) -> Figure:
@@ -96,7 +101,9 @@ def _shares_figure(sources: pd.DataFrame, results: Results) -> Figure:
         bars(list(map(heading, shown)), table[name], SOURCES[name].capitalize(), colours[name])
         for name in table.columns
     ]
-    layout = chart(traces, axis("", type="category"), axis("Share of the variance", tickformat=".0%"), barmode="stack")
+    layout = chart(
+        traces, axis("", type="category"), axis("Share of the separate variances", tickformat=".0%"), barmode="stack"
+    )
     return Figure("What to improve first", "Knowing the largest part better narrows the band most.", layout, wide=True)
 
 
@@ -106,16 +113,27 @@ def _closed_forms(results: Results) -> Iterator[Listing]:
     rows = [
         [
             "Collapse" if row["outcome"] == "collapse" else f"Repair cost above {number(row['value'])} {row['unit']}",
-            *(number(row[column]) for column in ("k", "b", "mean", "numerical_mean")),
+            *(number(row[column]) for column in ("k", "b")),
+            *alike([row["mean"], row["numerical_mean"]]),
             *(f"{row[column]:.2f}" for column in ("dispersion", "numerical_dispersion")),
             "yes" if row["agrees"] else "no",
         ]
         for row in results["closed_forms"].to_dict("records")
     ]
-    header = ["Event", "k", "b", "Rate a year", "Numerical", "Its dispersion", "Numerical", "Agrees"]
+    header = [
+        "Event",
+        "k",
+        "b",
+        "Closed-form rate",
+        "Numerical rate",
+        "Closed-form dispersion",
+        "Numerical dispersion",
+        "Agrees",
+    ]
     note = (
-        "Baker and Cornell 2008, Eqs. 38, 39, 44 and 45. k and b are the exponents of the hazard and of the median "
-        "loss, fitted where each rate comes from. Collapse has only its capacity and the hazard as sources here."
+        "Baker and Cornell 2008, Eqs. 38, 39, 44 and 45. Rates are epistemic means, for a year. k and b are the "
+        "exponents of the hazard and of the median loss, fitted where each rate comes from. Collapse has only its "
+        "capacity and the hazard as sources here."
     )
     yield Listing("Closed forms beside the numerical results", header, rows, note=note)
 

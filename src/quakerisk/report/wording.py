@@ -1,11 +1,13 @@
 """Numbers as a reader would say them."""
 
 import math
+from collections.abc import Iterable
 
 from quakerisk.core.outcome import Outcome
 from quakerisk.study.results import Results
 
 _MOST = 6  # outcomes, beyond which the secondary ones get fewer words and figures
+_TINY = 1e-5  # below which a number takes an exponent
 _SECONDARY = ("irreparable", "fatality_cost", "repair_time_sequential", "repair_time_parallel", "carbon", "energy")
 _LABELS = {
     "injured": "people injured",
@@ -34,11 +36,18 @@ def number(value: float, digits: int = 3) -> str:
     """Rounded to significant digits, with thousands separated."""
     if not math.isfinite(value):
         return "–"
-    if value == 0 or not 1e-5 <= abs(value) < 1e15:
+    if value == 0 or not _TINY <= abs(value) < 1e15:
         return f"{value:.2g}"
     rounded = float(f"{value:.{digits}g}")
     text = f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def alike(values: Iterable[float]) -> list[str]:
+    """Numbers that are read together: if one is so small as to take an exponent, all do."""
+    values = list(values)
+    tiny = any(0 < abs(value) < _TINY for value in values)
+    return [f"{value:.2e}" if tiny and value and math.isfinite(value) else number(value) for value in values]
 
 
 def amount(value: float, unit: str) -> str:

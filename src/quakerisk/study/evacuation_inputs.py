@@ -79,6 +79,11 @@ def _warn_of_idle_settings(scene: Scene, damaged: bool) -> None:
             f"damage to a {' or '.join(idle)} of the plan does nothing to people. "
             f"Set {listed(keys)} under [evacuation.extensions]."
         )
+    if not damaged and (named := sorted({own.component for own in plan.components} - {"", "partition", "ceiling"})):
+        warn(
+            "nothing in the plan is damaged without [structure] and [damage], so these components were not looked up, "
+            f"and have no effect: {listed(named)}."
+        )
     if extensions.falling_contents and not plan.of("content"):
         warn("falling_contents has no effect, since the plan has no content.")
     can_block = any(own.kind not in ("partition", "ceiling") and effect(own, extensions) for own in plan.components)

@@ -117,6 +117,9 @@ class Findings:
             warn(
                 f"a level has a sample of only {fewest}, too few for its spread and percentiles. "
                 "Add runs or realizations."
+                if any(samples)  # a drill's intensity is 0
+                else f"the drill has only {fewest} run{'s' * (fewest > 1)}, too few for its spread and percentiles. "
+                f"Set runs to {_FEWEST_SAMPLES} or more."
             )
         errors = [mean_error(parts) for parts in samples.values()]
         self.add_outcome(Vulnerability(outcome, np.array(list(samples)), distributions), errors)

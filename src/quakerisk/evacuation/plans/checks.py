@@ -4,6 +4,8 @@ from quakerisk.core.errors import Problems, listed, suggest, warn
 from quakerisk.evacuation.plan import REACH, Plan
 from quakerisk.evacuation.plans.shapes import polygons, union
 
+_SHORTEST_STAIR = 2.5  # m in plan for each storey: a low one, climbed at 45°
+
 
 def check_plan(plan: Plan) -> None:
     for kind in ("walkable", "exit"):
@@ -34,6 +36,14 @@ def check_plan(plan: Plan) -> None:
             problems.add(plan.error(feature, f"no exit is named '{feature.exit}'.", remedy))
     problems.raise_any()
 
+    for stair in plan.of("stair"):
+        if (length := stair.geometry.length) < (least := _SHORTEST_STAIR * abs(stair.floor - stair.to_floor)):
+            warn(
+                f"the stair {stair.name or stair.place} from floor {stair.floor} to {stair.to_floor} is only "
+                f"{length:.2g} m long in plan, where even a steep one takes {least:g} m, so people pass it too "
+                "quickly. Draw its whole centre line, with every flight and landing.",
+                stair.file,
+            )
     floors_reached = {
         floor: union(part for part in polygons(plan.area(floor)) if part.intersection(area).area > 0)
         for floor, area in areas.items()

@@ -16,7 +16,7 @@ from quakerisk.evacuation.plans.draft import Draft
 from quakerisk.evacuation.plans.layers import map_layers
 from quakerisk.evacuation.plans.outlines import NARROW, Linework, areas, floor_area, joined, sized, valid, wall_area
 from quakerisk.evacuation.plans.repairs import LayerRepairs, Repairs, position
-from quakerisk.evacuation.plans.scale import SMALLEST, Scale, unit_remedy
+from quakerisk.evacuation.plans.scale import SMALLEST, UNIT_NAMES, Scale, unit_remedy
 from quakerisk.evacuation.plans.settings import GAP, Layer, Reading
 from quakerisk.evacuation.plans.shapes import GRID, lines, polygons, span, straight_runs, union
 
@@ -81,11 +81,12 @@ def read_dxf(path: Path, reading: Reading, repairs: Repairs) -> Draft:
 def _scale(path: Path, file: "DxfFile", reading: Reading, used: dict[str, Layer]) -> Scale:
     if unit := reading.unit or file.unit:
         if file.unit not in (None, unit):
-            warn(f"the drawing says that it is in {file.unit}, but was read in {unit}, as the plan's unit asks.", path)
+            said, used_unit = UNIT_NAMES[str(file.unit)], UNIT_NAMES[unit]
+            warn(f"the drawing says that it is in {said}, but was read in {used_unit}, as the plan's unit asks.", path)
         return Scale(unit, reading.origin)
     names = [name for name, layer in used.items() if layer.kind in ("walkable", "wall")] or list(used)
     strokes = [stroke for name in names for entity in file.layers[name] for stroke in file.trace(entity, name, 1.0)]
-    cause = "the drawing does not say that it is in m, cm, mm, ft or in ($INSUNITS)."
+    cause = "the drawing does not say that it is in m, cm, mm, feet or inches ($INSUNITS)."
     raise InputError(cause, unit_remedy(span(lines(union(strokes)))), path)
 
 

@@ -9,6 +9,7 @@ from quakerisk.evacuation.plan import Feature, Kind, Plan
 from quakerisk.evacuation.plans.added import polygon_of
 from quakerisk.evacuation.plans.ceilings import ceiling_panels
 from quakerisk.evacuation.plans.partitions import partition_lines
+from quakerisk.evacuation.plans.scale import USUAL
 from quakerisk.evacuation.plans.settings import Ceilings, Partitions
 from quakerisk.evacuation.plans.shapes import union
 
@@ -36,7 +37,7 @@ def with_ceilings(plan: Plan, settings: Ceilings, place: str) -> Plan:
     skipped = _skipped(plan, settings, place)
     for floor in plan.floors:
         bare = plan.area(floor).difference(skipped.union(plan.union("exit", "ceiling", floor=floor)))
-        _refuse_too_many(int(bare.area / settings.size**2), "ceiling", floor, place)
+        _refuse_too_many(plan, int(bare.area / settings.size**2), "ceiling", floor, place)
     shapes = {floor: ceiling_panels(plan, floor, settings, skipped) for floor in plan.floors}
     return _with(plan, "ceiling", settings.component, shapes, place, "all of it has a drawn one, or is skipped")
 
@@ -52,14 +53,19 @@ def _skipped(plan: Plan, settings: Partitions | Ceilings, place: str) -> BaseGeo
 
 def _with(plan: Plan, kind: Kind, component: str, shapes: dict[int, list[BaseGeometry]], place: str, why: str) -> Plan:
     for floor, own in shapes.items():
-        _refuse_too_many(len(own), kind, floor, place)
+        _refuse_too_many(plan, len(own), kind, floor, place)
     if bare := [floor for floor, own in shapes.items() if not own]:
         warn(f"no {kind} was generated on floor {listed(bare)}: {why}.")
     made = (Feature(kind, floor, s, component=component, place=place) for floor, own in shapes.items() for s in own)
     return replace(plan, features=(*plan.features, *made))
 
 
-def _refuse_too_many(count: int, kind: Kind, floor: int, place: str) -> None:
+def _refuse_too_many(plan: Plan, count: int, kind: Kind, floor: int, place: str) -> None:
     if count > _MOST:
         remedy = f"Raise {'size' if kind == 'ceiling' else 'length'}, so that there are at most {_MOST}."
+        west, south, east, north = plan.area(floor).bounds
+        if (across := max(east - west, north - south)) > USUAL[1]:
+            remedy = (
+                f"Check the plan's unit, since the floor is {across:.4g} m across. If that is right, {remedy.lower()}"
+            )
         raise InputError(f"floor {floor} would have about {count} pieces of {kind}.", remedy, place=place)

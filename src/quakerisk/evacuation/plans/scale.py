@@ -14,7 +14,8 @@ from quakerisk.evacuation.plans.settings import Unit
 
 G = TypeVar("G", bound=BaseGeometry)
 SMALLEST, LARGEST = 2.5, 2000.0  # m across a floor
-_USUAL = (5.0, 250.0)  # m
+USUAL = (5.0, 250.0)  # m
+UNIT_NAMES = {"m": "metres", "cm": "centimetres", "mm": "millimetres", "ft": "feet", "in": "inches"}
 
 
 @dataclass(frozen=True)
@@ -31,17 +32,17 @@ class Scale:
 
     def check(self, across: float, path: Path, *, smallest: float = SMALLEST, confirmed: bool = True) -> None:
         """`across` is the floor's size in m. A unit that only the file vouches for is not `confirmed`."""
-        cause = f"read in {self.unit}, the floor is {across:.4g} m across"
-        remedy = unit_remedy(across / self.metres)
+        cause = f"read in {UNIT_NAMES[self.unit]}, the floor is {across:.4g} m across"
+        remedy = unit_remedy(across / self.metres, but=self.unit)
         if not smallest <= across <= LARGEST:
             raise InputError(f"{cause}, which is not the size of a building.", remedy, path)
-        if not confirmed and not _USUAL[0] <= across <= _USUAL[1]:
-            warn(f"{cause}, which is unusual. {remedy}", path)
+        if not confirmed and not USUAL[0] <= across <= USUAL[1]:
+            warn(f"{cause}, which is unusual. {remedy} If the size is right, state the unit to confirm it.", path)
 
 
-def unit_remedy(across: float) -> str:
-    """`across` is in the file's own unit."""
-    sizes = {unit: across * size_of(unit, "length") for unit in get_args(Unit)}
+def unit_remedy(across: float, but: str = "") -> str:
+    """`across` is in the file's own unit. The unit `but` is not offered."""
+    sizes = {unit: across * size_of(unit, "length") for unit in get_args(Unit) if unit != but}
     fitting = [f'{size:.4g} m with unit = "{unit}"' for unit, size in sizes.items() if SMALLEST <= size <= LARGEST]
     if not fitting:
         return "Export it at full scale in metres, not in degrees of longitude and latitude."

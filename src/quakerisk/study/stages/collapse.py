@@ -101,12 +101,13 @@ def _check_range(fit: CollapseFragility, curve: HazardCurve) -> None:
         most = rate + curve.annual_rates[-1] * (1 - last)
         warn(
             f"the hazard curve ends at {curve.im[-1]:g} g, where the building may still stand. "
-            f"The annual rate of collapse could be up to {most:.2g}, not {rate:.2g}. Extend the curve."
+            f"The fitted fragility's annual rate of collapse, {rate:.3g} in collapse_fit.csv, could be up to "
+            f"{most:.3g}. Extend the curve."
         )
     if curve.annual_rates[0] * first > _MOST_BELOW * rate:
         warn(
             f"the building may already collapse at {curve.im[0]:g} g, where the hazard curve starts, "
-            "so its annual rate of collapse is too low."
+            "so every annual rate of collapse is too low. Extend the curve."
         )
 
 

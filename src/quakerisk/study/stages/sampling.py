@@ -54,7 +54,10 @@ def strata(stripe: Stripe, sample: Floats) -> list[Floats]:
 
 
 def summed_error(stripes: Sequence[Stripe], samples: Sequence[Floats], weights: Floats) -> float:
-    """The standard error of a weighted sum of the levels' means. Levels share their draws, and so errors."""
+    """The standard error of a weighted sum of the levels' means. Levels share their draws, and so errors.
+
+    It takes the draws of collapse as independent. They are spread evenly, so it is too high where collapse matters.
+    """
     total = np.zeros(max(sample.size for sample in samples))
     for stripe, sample, weight in zip(stripes, samples, weights, strict=True):
         groups = np.array(strata(stripe, sample))
@@ -70,19 +73,21 @@ def for_target(target: float, model: LossModel, sampling: Sampling, rates: Float
     names = [outcome.name for outcome in model.outcomes]
     if "repair_cost" not in names:
         raise InputError("the library has no costs.", "Set realizations instead.", place="damage.target_error")
-    counts = np.full(len(sampling.stripes), float(_TASK))
+    counts = np.full(len(sampling.stripes), float(BATCH))
     while True:
         sampling = sampling.at_least(counts.tolist())
-        samples = [own.samples[names.index("repair_cost")] for own in sampling.run("Losses", model, runner)]
+        stage = f"Seeking the target error, {sum(sampling.realizations):,} realizations in all"
+        samples = [own.samples[names.index("repair_cost")] for own in sampling.run(stage, model, runner)]
         if rates is None:
             pairs = zip(sampling.stripes, samples, strict=True)
             errors = np.array([_relative_error([stripe], [sample], np.ones(1)) for stripe, sample in pairs])
         else:
             errors = np.full(counts.size, _relative_error(sampling.stripes, samples, rates))
-        short = (errors > target) & (counts < _MOST)
+        blank = (errors == 0) & (counts < _TASK)  # no scatter yet, which so few realizations do not prove
+        short = blank | ((errors > target) & (counts < _MOST))
         if not short.any():
             break
-        growth = np.minimum(_MARGIN * (errors / target) ** 2, _FASTEST_GROWTH)
+        growth = np.where(blank, _TASK / counts, np.minimum(_MARGIN * (errors / target) ** 2, _FASTEST_GROWTH))
         counts = np.where(short, np.minimum(BATCH * np.ceil(counts * growth / BATCH), _MOST), counts)
     if errors.max() > target:
         what = f"mean at {sampling.stripes[int(errors.argmax())].im:.3g} g" if rates is None else "annual mean"

@@ -52,10 +52,11 @@ def add_collapse(
         "closed_forms", [(outcome.name, outcome.unit, 0.0, *laws, *closed, *numerical, _agree(closed, numerical))]
     )
     if not _agree(closed, numerical):
+        spread_too = abs(closed[1] - numerical[1]) > _STRAY_DISPERSION
+        dispersions = f" Their dispersions are {closed[1]:.2f} and {numerical[1]:.2f}." if spread_too else ""
         warn(
-            f"the closed form gives {closed[0]:.2g} collapses a year with a dispersion of {closed[1]:.2f}, and the "
-            f"numerical result {numerical[0]:.2g} with {numerical[1]:.2f}. Either the hazard is no power law where "
-            "collapse happens, or the levels are too few there."
+            f"the closed form gives {closed[0]:.2g} collapses a year, and the numerical result {numerical[0]:.2g}."
+            f"{dispersions} Either the hazard is no power law where collapse happens, or the levels are too few there."
         )
 
 

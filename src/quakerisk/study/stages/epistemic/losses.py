@@ -78,22 +78,24 @@ class LossSources:
         rest = null_space(np.vstack([ratios, np.eye(3)[dispersions == 0]])).T
         groups = [(ratios, _POINTS)] if dispersions[0] else [(own[None], _POINTS) for own in ratios]
         groups += [(own[None], 3) for own in rest]
-        parts = [self._over(number, dispersions, *group) for number, group in enumerate(groups, 1)]
+        rules = [_rule(*group) for group in groups]
+        total = sum(_moves(node) for nodes, _ in rules for node in nodes)
+        stages = (f"Losses with other medians ({number} of {total})" for number in range(1, total + 1))
+        parts = [self._over(stages, dispersions, *rule) for rule in rules]
         for name, best in self._best.items():
             slopes = sum(part[name][1] for part in parts) + np.zeros((3, 1))
             named = {source: own for source, own, given in zip(_MEDIANS, slopes, dispersions, strict=True) if given}
             yield name, Source(Scatter.joined([part[name][0] for part in parts], best), named)
 
-    def _over(self, part: int, dispersions: Floats, axes: Floats, points: int) -> dict[str, tuple[Scatter, Floats]]:
-        """On a grid along these axes of standard space: each outcome's scatter, and the slopes of its mean."""
-        z, each = normal_rule(points)
-        grid = np.array(list(product(range(points), repeat=len(axes))))
-        nodes, weights = z[grid] @ axes, each[grid].prod(axis=1)
+    def _over(
+        self, stages: Iterator[str], dispersions: Floats, nodes: Floats, weights: Floats
+    ) -> dict[str, tuple[Scatter, Floats]]:
+        """Over these nodes of standard space: each outcome's scatter, and the slopes of its mean."""
         runs = [
-            self._again(f"Other medians {part}.{number}", *self._moved(*np.exp(dispersions * node).tolist()))
-            if np.abs(node).max() > 1e-9
+            self._again(next(stages), *self._moved(*np.exp(dispersions * node).tolist()))
+            if _moves(node)
             else self._best
-            for number, node in enumerate(nodes, 1)
+            for node in nodes
         ]
         changes = {name: np.array([run[name] - best for run in runs]) for name, best in self._best.items()}
         return {name: (Scatter.of(own, weights), (weights * nodes.T) @ own[..., 0]) for name, own in changes.items()}
@@ -161,7 +163,9 @@ class LossSources:
         }
         counts = [min(sampling.realizations[level] // BATCH * BATCH, _MOST) for level in fits]
         again = replace(sampling, stripes=list(fits.values()), realizations=counts)
-        others = Assessment(model, again.run("Bootstrap", model, self._propagation.runner) if fits else ())
+        others = Assessment(
+            model, again.run("Losses with other records", model, self._propagation.runner) if fits else ()
+        )
         collapses = self._collapse_changes(bootstrap)
         for name, values in self._grids.items():
             refits, changes = dict(zip(fits, others.samples(name), strict=True)), []
@@ -185,6 +189,17 @@ class LossSources:
         fell = [np.repeat([0.0, counted], [len(own.records), len(own.fallen)]) for own in self._stripes]
         pairs = zip(self._stripes, fell, strict=True)
         return np.array([bootstrap.of_mean([*own.records, *own.fallen], flags) for own, flags in pairs])
+
+
+def _rule(axes: Floats, points: int) -> tuple[Floats, Floats]:
+    """The nodes and weights of a grid along these axes of standard space."""
+    z, each = normal_rule(points)
+    grid = np.array(list(product(range(points), repeat=len(axes))))
+    return z[grid] @ axes, each[grid].prod(axis=1)
+
+
+def _moves(node: Floats) -> bool:
+    return bool(np.abs(node).max() > 1e-9)
 
 
 def _of_fit(usual: Floats, refitted: Floats, values: Floats) -> Floats:
