@@ -46,10 +46,10 @@ def crowd_maps(plan: Plan, results: Results) -> Iterator[Figure]:
         caption = f"Seconds that people lose to each other on each square metre, in the mean run{at}."
         yield from _maps(plan, rows.assign(weight=rows["mean"]), 0.5, "Congestion", "s/m²", caption)
     strongest = evacuees.loc[evacuees.im == im]
-    hits, runs = strongest.dropna(subset="hit_floor"), len(strongest) / strongest.person.max()
+    hits, runs = strongest.dropna(subset="hit_floor"), len(strongest) // int(strongest.person.max())
     rows = pd.DataFrame({"floor": hits.hit_floor, "x": hits.hit_x, "y": hits.hit_y, "weight": 100 / runs})
     caption = (
-        f"People first hit on each square metre{at}, scaled to 100 earthquakes from {runs:,.0f} run{'s' * (runs > 1)}."
+        f"People first hit on each square metre{at}, scaled to 100 earthquakes from {runs:,} run{'s' * (runs > 1)}."
     )
     yield from _maps(plan, rows, 1.0, "Hits", "per m²", caption)
 
