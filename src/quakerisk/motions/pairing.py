@@ -40,12 +40,13 @@ def read_motions(
 
     `corrected` says which records are baseline-corrected and filtered to `band`, in Hz.
     """
-    path, used = Path(path), []
+    path, used, filtered = Path(path), [], []
 
     def read(file: Path) -> list[Channel]:
         used.append(file)
         channels = whole_recording(file, partial(read_channels, unit=unit, time_step=time_step))
-        wanted = (corrected == "all" or (corrected == "uncorrected" and not own.corrected) for own in channels)
+        wanted = [corrected == "all" or (corrected == "uncorrected" and not own.corrected) for own in channels]
+        filtered.extend(wanted)
         return [
             replace(own, record=correct(own.record, band=band)) if yes else own
             for own, yes in zip(channels, wanted, strict=True)
@@ -63,6 +64,8 @@ def read_motions(
         motions = _listed(read_table(path, ["motion", "file_1"], ["file_2", *_FACTS]), read)
     if (unit or time_step) and all(map(has_header, used)):
         warn("unit and time_step were not used: these files state their own.", path)
+    if band != BAND and not any(filtered):
+        warn('band has no effect, since no record is corrected. Set correct = "all" to filter every one.', path)
     return motions
 
 

@@ -76,6 +76,8 @@ def _hazard(hazard: HazardSection) -> Iterator[InputError]:
         yield _error(f"hazard.{key}", "this applies to sources, and there are none.", "Remove it, or set sources.")
     for key in sorted(given & {"site", "return_periods"} if not hazard.given else ()):
         yield _error(f"hazard.{key}", "there is no hazard for this to apply to.", "Set curve or sources.")
+    if hazard.curve and hazard.site and (hazard.site.lon is None) != (hazard.site.lat is None):
+        yield _error("hazard.site", "a place needs both lon and lat.", "Give both, or choose the curve by name.")
     if hazard.site and hazard.site.vs30 and hazard.curve:
         warn("the site's vs30 was not used: a hazard curve already holds its ground.")
     if "fractiles" in given and all(isinstance(own, str) or len(own) == 1 for own in hazard.models.values()):

@@ -26,6 +26,7 @@ from quakerisk.study import components, uncertainty_inputs
 from quakerisk.study.consistency import inconsistencies
 from quakerisk.study.evacuation_inputs import Drill, read_drill, replayed
 from quakerisk.study.hazard_inputs import Hazard, read_hazard
+from quakerisk.study.idle_settings import warn_of_idle_settings
 from quakerisk.study.limits import check_work
 from quakerisk.study.loading import load_study, sound_part, stated_conventions
 from quakerisk.study.loss_inputs import has_money, loss_model, with_components
@@ -98,6 +99,7 @@ def read_inputs(path: Path, overrides: Mapping[str, object]) -> Inputs:
             raise InputError.of(problems)
     for key in sorted(inputs.study.tables.model_fields_set - needed):
         warn(f"{key} under [tables] was not used: no file left a doubt about it.")
+    warn_of_idle_settings(inputs)
     return inputs
 
 
@@ -143,11 +145,7 @@ def _read_sections(inputs: Inputs, read: _Reader) -> None:
             read(f"vulnerability[{number}].file", _within_hazard, inputs.curve, vulnerability.im)
     read("vulnerability", _check_outcomes, inputs)
     _read_uncertainty(inputs, read)
-    storeys, people = (
-        inputs.structure.storeys if inputs.structure else 0,
-        inputs.drill.head_count if inputs.drill else 0,
-    )
-    read.attempt(check_work, study, inputs.levels, storeys, people)
+    read.attempt(check_work, study, inputs.levels, inputs.structure, inputs.drill.head_count if inputs.drill else 0)
 
 
 def _read_shaking(inputs: Inputs, read: _Reader) -> None:

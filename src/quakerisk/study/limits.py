@@ -12,6 +12,7 @@ from quakerisk.core.limits import at_most
 from quakerisk.hazard import HazardModel
 from quakerisk.hazard.psha import LEVELS
 from quakerisk.motions import Level
+from quakerisk.response.structure import Structure
 from quakerisk.study.hazard_schema import HazardSection, MotionsSection
 from quakerisk.study.schema import Study
 
@@ -40,7 +41,7 @@ def check_scaling(section: MotionsSection, records: int) -> None:
     at_most(SCALED_RECORDS, scaled, what, remedy, place="motions.levels")
 
 
-def check_work(study: Study, levels: Sequence[Level], storeys: int, people: int) -> None:
+def check_work(study: Study, levels: Sequence[Level], structure: Structure | None, people: int) -> None:
     motions = [motion for level in levels for motion in level.motions]
     shaken, problems = len(motions) if study.structure else 0, Problems()
 
@@ -51,8 +52,8 @@ def check_work(study: Study, levels: Sequence[Level], storeys: int, people: int)
     if (section := study.motions) and section.levels and (section.export or section.method == "match"):
         remedy = "Use fewer levels or motions; or scale them, with export = false."
         limit("motions", WRITTEN_VALUES, 2 * samples, "the motions of all levels have {} samples", remedy)
-    if study.structure and study.structure.histories:
-        values, remedy = (4 * storeys + 3) * samples, "Ask for them in a study with fewer motions."
+    if structure and study.structure and study.structure.histories:
+        values, remedy = (4 * structure.storeys + 3) * samples, "Ask for them in a study with fewer motions."
         limit("structure.histories", WRITTEN_VALUES, values, "the histories would have {} values", remedy)
     limit("demands", DEMAND_TABLES, len(study.demands), "there are {} tables of demands", "Use fewer intensities.")
     if study.damage and not study.damage.target_error:
