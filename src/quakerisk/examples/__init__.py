@@ -40,7 +40,7 @@ EXAMPLES = {
     "p58-office": Example("A FEMA P-58 assessment from tables of demands, with upgrades ranked by benefit over cost"),
     "loss-uncertainty": Example(
         "How sure that office's annual loss and collapse rate are, after Baker and Cornell 2008",
-        shared=["p58-office/*.csv"],
+        shared=["p58-office/demands-*.csv", "p58-office/collapses.csv", "p58-office/inventory.csv"],
     ),
     "city": Example(
         "An invented city's losses from a catalogue, and its loss curves after Mahsuli and Haukaas 2013",

@@ -9,7 +9,7 @@ from quakerisk.evacuation import Plan
 from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import ORANGE, axis, band, chart, line, ramp, spread
 from quakerisk.report.crowd_maps import crowd_maps
-from quakerisk.report.plan_drawing import LEGEND, draw_floor
+from quakerisk.report.plan_drawing import draw_floor, legend
 from quakerisk.report.replay import replay_figure
 from quakerisk.report.strategies import strategy_sections
 from quakerisk.report.wording import number, percent
@@ -70,7 +70,7 @@ def _floors(plan: Plan) -> Iterator[Figure]:
     for floor in plan.floors:
         yield Figure(
             f"Floor {floor}",
-            LEGEND if floor == plan.floors[0] else "",
+            legend(plan) if floor == plan.floors[0] else "",
             drawing=draw_floor(plan, floor),
             wide=len(plan.floors) == 1,
         )

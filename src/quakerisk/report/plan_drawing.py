@@ -27,7 +27,6 @@ _LABELLED_KEYS: dict[Kind, str] = {
     "stair": "Blue: stairs, each with its centre line and an arrow from floor to to_floor.",
     "partition": "Orange: partitions.",
 }
-LEGEND = " ".join(_KEYS.values())
 _PAINT = {
     "content": ' fill="#8e63c7" fill-opacity=".45"',
     "member": ' fill="#8a5a2b" fill-opacity=".4"',

@@ -107,5 +107,6 @@ class Propagation:
             moments = Moments.joined(self.runner.map(stage, integrate, Moments, [(model, [own]) for own in stripes]))
         elif self.method == "fosm":
             moments = self.runner.map(stage, first_order, Moments, [(model, stripes)])[0]
+        stage += ", sampled" * bool(moments)
         sampled = self.sampling.run(stage, model, self.runner) if self.samples or not moments else ()
         return Assessment(model, sampled, moments)
