@@ -196,7 +196,7 @@ def _texts():
 def write_study_files(folder):
     for name, text in _texts().items():
         (folder / name).write_text(text, encoding="utf-8")
-    (folder / "coded.csv").write_bytes("site,lon,lat,vs30\nКиев,0.2,0.1,400\n".encode("cp1251"))
+    (folder / "coded.csv").write_bytes(b"site,lon,lat,vs30\n\xca\xe8\xe5\xe2,0.2,0.1,400\n")
     for name, east in (("wider.dxf", 24), ("rooms.dxf", 20)):
         sketch = Sketch(folder, "ft").box("floor", 0, 0, east, 12).box("doors", east, 2, east + 3, 7)
         sketch.box("floor", 40, 0, 50, 12).box("doors", 50, 2, 53, 7).box("desks", 4, 3, 9, 8)
