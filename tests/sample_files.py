@@ -184,6 +184,11 @@ def _pairs(path):
     return read_motions(path)
 
 
+def _vulnerability(path):
+    found = read_vulnerability(path, named_outcome("repair_cost", "USD"))
+    return found.im, [(own.mean, own.std) for own in found.distributions]
+
+
 def _wkt(path):
     return read_plan(path, unit="m", features=[{"kind": "exit", "points": [[9, 2], [10, 4]]}])
 
@@ -248,7 +253,7 @@ SAMPLES = {
     ),
     "vulnerability.csv": (
         "im,mean,cov\n0.1,1200.5,0.9\n0.45,150000,0.6\n1.2,2400000,0.35\n",
-        lambda path: read_vulnerability(path, named_outcome("repair_cost", "USD")),
+        _vulnerability,
     ),
     "plan.geojson": (_geojson(), read_plan),
     "plan.wkt": ("POLYGON ((0 0, 10 0, 10 6.5, 0 6.5, 0 0),\n (2 2, 3 2, 3 3, 2 3, 2 2))\n", _wkt),

@@ -83,3 +83,21 @@ def test_the_wood_buildings_wall_in_feet_is_caught_and_the_rest_runs(shared, wri
         inventory.read_text(encoding="utf-8").replace(",LF,100,11.52", ",SF,100,11.52"), encoding="utf-8"
     )
     assert means(quakerisk.run(study, overrides=overrides))["collapse"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    ("file", "section", "missing"),
+    [
+        ("collapse_counts.csv", {"counts": None}, "there is no column collapses.*It has: im, autowoodsda"),
+        ("collapse_counts.csv", {"counts": None, "column": "AutoWoodSDA"}, r"set runs under \[collapse_fragility"),
+        ("drifts_all_stripes.csv", {"drifts": None}, r"no header row.*name its columns under \[collapse_fragility"),
+        ("drifts_all_stripes.csv", {"drifts": None, "columns": ["stripe", "direction", "record"]}, "set levels"),
+        ("demands_1p9g.csv", {"file": None, "im": 1.9}, r"has no unit.*set units = { PFA"),
+    ],
+)
+def test_a_file_that_cannot_run_as_it_is_says_what_is_missing(shared, write, file, section, missing):
+    given = {key: own or shared / "users-files" / "wood-building" / file for key, own in section.items()}
+    overrides = {"demands": [given]} if "im" in given else {"collapse_fragility": given}
+    with pytest.raises(InputError, match=f"(?s){missing}") as error:
+        quakerisk.check(write("study.toml", "format = 1"), overrides=overrides)
+    assert len(error.value.problems) == 1

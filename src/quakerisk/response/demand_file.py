@@ -83,7 +83,10 @@ def peak_values(table: Table, column: str, kind: str, stated: Mapping[str, str])
         if is_intensity(kind) or kind == "PFD":
             return None
         remedy = f'Add a row of units under the header, or set units = {{ {kind} = "..." }} under [[demands]].'
-        table.refuse(table.error(None, f"{title} has no unit.", remedy))
+        first = next(
+            (own for own in table.titles.values() if kind.lower() in own.lower() and not table.unit(own)), title
+        )
+        table.refuse(table.error(None, f"{first} has no unit.", remedy))  # once for each kind
         return np.full(len(table), np.nan)
     with located(table.path, f"column {title}"):
         size = units.size_of(own or given or "-", dimension)

@@ -24,7 +24,7 @@ _NOTES = {"comment", "comments", "note", "notes", "description", "source", "refe
 _NOT_AMOUNTS = {"location", "direction", "moderate", "severe", "collapse", "id", "site", "motion", "record", *_NOTES}
 _MISSING = {"", "n/a", "na", "nan", "-"}
 _LONGEST_NAME = 200  # characters
-_LARGEST = 1e100  # so that a product of a few cells is finite
+_LARGEST = 1e100  # so that a product or a ratio of a few cells is finite
 _FILL_IN = "Fill it in, or delete the row."
 
 
@@ -92,7 +92,7 @@ class Table:
         """Raise an error, or keep it for the end of `checked`."""
         if not self._faults.waiting or len(self._faults.found) >= limits.PROBLEMS:
             raise error
-        self._faults.found += error.problems
+        self._faults.found += [own for own in error.problems if own not in self._faults.found]
 
     def require(self, holds: Flags, cause: str, remedy: str) -> None:
         """Refuse the rows for which a condition does not hold."""
@@ -116,9 +116,10 @@ class Table:
         cell = self.cell(row, column)
         if cell.lower() in _MISSING:
             return None
-        written = cell.removesuffix(self.unit(column)) if self.unit(column)[:1].isalpha() else cell
+        bare = cell.removesuffix(self.unit(column)).rstrip()
+        written = bare if self.unit(column)[:1].isalpha() and bare[-1:].isdigit() else cell
         try:
-            value = parse_number(written or cell, self._mark, commas_separate=self.commas_separate)
+            value = parse_number(written, self._mark, commas_separate=self.commas_separate)
         except InputError:
             with located(self.path, f"{self.place(row)}, column {column}"):
                 raise
@@ -156,7 +157,7 @@ class Table:
         if abs(value) > _LARGEST:
             raise self.error(row, f"{column} is {value:g}, which is too large to be meant.", "Correct it.")
         if not self.cell(row, column).endswith("%"):
-            return value * size
+            return value * size * (abs(value) > 1 / _LARGEST)
         if dimension != "ratio":
             raise self.error(row, f"{column} is a percentage, where an amount is needed.", "Write the amount.")
         return value

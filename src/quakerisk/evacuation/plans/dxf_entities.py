@@ -2,9 +2,12 @@
 
 import codecs
 import io
+import logging
+import re
 import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import ezdxf.path
@@ -54,7 +57,8 @@ class DxfFile:
         self._sizes: dict[str, tuple[int, int]] = {}
         self.layers: dict[str, list[DXFGraphic]] = defaultdict(list)
         try:
-            document, states_unit = _load(path)
+            with _nothing_ignored():
+                document, states_unit = _load(path)
             # ezdxf fills in metres for a file that has no header.
             self.unit = _UNITS.get(document.header.get("$INSUNITS", 0)) if states_unit else None
             entities, vertices = self._size(document.modelspace(), 0)
@@ -151,6 +155,23 @@ def line_width(entity: DXFGraphic) -> float:
         own = (max(vertex.dxf.start_width, vertex.dxf.end_width) for vertex in entity.vertices)
         return float(max([entity.dxf.default_start_width, entity.dxf.default_end_width, *own]))
     return 0.0
+
+
+@contextmanager
+def _nothing_ignored() -> Iterator[None]:
+    """ezdxf drops a damaged block, with its walls, and only logs that."""
+
+    def refuse(record: logging.LogRecord) -> bool:
+        if re.search(r"(?i)ignoring (content|block)", record.getMessage()):
+            raise ValueError("a block is damaged")
+        return True
+
+    logger = logging.getLogger("ezdxf")
+    logger.addFilter(refuse)
+    try:
+        yield
+    finally:
+        logger.removeFilter(refuse)
 
 
 def _load(path: Path) -> tuple[Drawing, bool]:
