@@ -246,7 +246,7 @@ def test_asset_that_cannot_be_classified_is_named():
     given.assets.loc[3, "structure"] = "igloo"
     with collect_warnings() as warnings:
         assert list(Buildings.of(given).left_out) == [3]
-    assert "leave out 1 of 5 assets" in warnings[0]
+    assert "leave out 1 of 5 assets" in warnings[-1]
     with pytest.raises(InputError, match="no Vs30"):
         Region(buildings=Buildings.of(portfolio(5)))
 

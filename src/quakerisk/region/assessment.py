@@ -1,14 +1,14 @@
 """A portfolio's damage and loss in each shaking field, and on average for each asset."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from quakerisk.core.arrays import Floats, Integers
 from quakerisk.core.errors import InputError, warn
+from quakerisk.core.tasks import Mapper, in_turn
 from quakerisk.hazard.catalogue import Catalogue
 from quakerisk.hazard.models.base import Earthquakes
 from quakerisk.region.assessment_kernel import Lookup, Room, add_damage
@@ -22,21 +22,10 @@ from quakerisk.region.shaking.sampling import Exposed
 from quakerisk.region.shaking.scatter import Scatter
 from quakerisk.region.tabulation import Grid, channels
 
-T = TypeVar("T")
 _STAGE = "Shaking fields"
 _CHUNK, _TASKS, _FEWEST_FIELDS = 65536, 16, 16 * BLOCK  # assets in a task; tasks wanted; fields in a task
 _TABLE_BYTES = 2**28
 _NOTICEABLE = 0.05
-
-
-class Map(Protocol):
-    def __call__(
-        self, stage: str, function: Callable[..., T], kind: type[T], tasks: Sequence[tuple[Any, ...]], /
-    ) -> list[T]: ...
-
-
-def one_by_one(stage: str, function: Callable[..., T], kind: type[T], tasks: Sequence[tuple[Any, ...]]) -> list[T]:
-    return [function(*task) for task in tasks]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +78,7 @@ def assess_portfolio(
     scatter: Scatter | None,
     vs30: float | None = None,
     seed: int = 0,
-    map: Map = one_by_one,
+    map: Mapper = in_turn,
 ) -> PortfolioLosses:
     """Every asset must have a class and a place. `vs30`, in m/s, is for those that have none; a map needs none.
 
@@ -145,7 +134,7 @@ def _in_fields(
     scales: Floats,
     fields: Fields,
     magnitudes: Floats,
-    map: Map,
+    map: Mapper,
 ) -> Sums:
     """Classes are taken in batches whose tables fit in memory; most portfolios have one."""
     grid, width = Grid.over(fields.medians.bounds()), scales.shape[1]

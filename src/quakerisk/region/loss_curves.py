@@ -1,14 +1,14 @@
 """How often a region's loss exceeds each amount: by source with reliability methods, and summed by their rates."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from quakerisk.core.arrays import Flags, Floats, Integers
 from quakerisk.core.errors import InputError
+from quakerisk.core.tasks import Mapper, in_turn
 from quakerisk.region.chain import Chain
 from quakerisk.region.chain_inputs import Correlation, District, Magnitudes, Source, Variable
 from quakerisk.region.chain_region import Buildings, Models, Region
@@ -39,21 +39,10 @@ __all__ = [
     "loss_curves",
 ]
 
-T = TypeVar("T")
 _BATCHES = 4  # of each source's samples
 _WORK = 3e7  # sites × earthquakes of one source, by default
 _RAREST = 1e-6  # a year, or of the total rate if that is less
 _MEAN_BELOW = 0.01  # the share of the annual mean that lies below the least amount
-
-
-class Mapper(Protocol):
-    def __call__(
-        self, stage: str, function: Callable[..., T], kind: type[T], tasks: Sequence[tuple[Any, ...]], /
-    ) -> list[T]: ...
-
-
-def _in_turn(stage: str, function: Callable[..., T], kind: type[T], tasks: Sequence[tuple[Any, ...]], /) -> list[T]:
-    return [function(*task) for task in tasks]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +85,7 @@ def loss_curves(
     """With a `discount_rate`, the loss is the present value of an earthquake at any time within `years`."""
     chains = tuple(Chain(region, source, discount_rate, years) for source in sources)
     count = samples or default_samples(region)
-    return carry_out(Plan(chains, tuple(methods), points, tuple(losses), count, target_cov, seed), _in_turn)
+    return carry_out(Plan(chains, tuple(methods), points, tuple(losses), count, target_cov, seed), in_turn)
 
 
 def carry_out(plan: Plan, run: Mapper) -> LossCurves:

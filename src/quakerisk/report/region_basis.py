@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from quakerisk.core.errors import listed
 from quakerisk.hazard import HazardModel
-from quakerisk.region.shaking import Scenario
+from quakerisk.region.shaking.kinds import Scenario
 from quakerisk.report.loss_curves import loss_curve_assumptions
 from quakerisk.report.macroseismic import grade_assumptions
 from quakerisk.report.wording import amount

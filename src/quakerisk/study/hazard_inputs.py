@@ -1,7 +1,5 @@
 """A study's hazard, from its curves or from its sources, and the target spectra that follow from it."""
 
-import sys
-import types
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,7 +20,7 @@ from quakerisk.hazard.source_file import check_sources
 from quakerisk.motions import Target
 from quakerisk.study.hazard_schema import HazardSection, SiteSection
 from quakerisk.study.limits import check_hazard
-from quakerisk.tables.files import read_text
+from quakerisk.study.user_code import load
 
 _WIDEST_GAP, _AFTER_PGA = 5.0, 0.3  # a ratio of periods, and s
 _TARGET_STEP = 0.15  # in the logarithm of the period
@@ -169,12 +167,6 @@ def _model(name: str) -> Choice:
     file, _, attribute = name.rpartition(":")
     if not file:
         return name
-    path, module = Path(file), types.ModuleType(f"quakerisk_model_{attribute}")
-    source, module.__file__, sys.modules[module.__name__] = read_text(path), file, module
-    try:
-        exec(compile(source, file, "exec"), module.__dict__)
-        model: Choice = getattr(module, attribute)()
-    except Exception as error:
-        remedy = f"The file must define a class {attribute} that takes no arguments."
-        raise InputError(f"the model cannot be loaded: {type(error).__name__}: {error}.", remedy, path) from None
+    remedy = f"The file must define a class {attribute} that takes no arguments."
+    model: Choice = load(Path(file), attribute, remedy, instance=True)
     return model

@@ -15,10 +15,10 @@ from typing import Any
 from quakerisk.core.errors import InputError
 from quakerisk.study.fingerprint import SOFTWARE
 from quakerisk.study.task import Task, perform
+from quakerisk.study.user_code import LOADED
 
 _LARGE = 4096  # bytes, from which a parcel is worth its keeping
 _KEPT = 2**28  # bytes of parcels that a worker keeps unpacked
-_LOADED = "quakerisk_model_"  # how the module of a "file.py:name" is called
 _REMEMBERING: Any = type(functools.cache(id))
 _unpacked: dict[str, tuple[object, int]] = {}
 _unpacking = threading.Lock()
@@ -79,7 +79,7 @@ def _packed(value: object, shared: Mapping[int, tuple[str, bytes]]) -> Packed:
     try:
         Pickler(file).dump(value)
     except (pickle.PicklingError, TypeError) as error:
-        if not any(name.startswith(_LOADED) for name in sys.modules):
+        if not any(name.startswith(LOADED) for name in sys.modules):
             raise
         remedy = "A model or function of your own must keep no open file, lock or connection. Read its data on loading."
         raise InputError(f"a task cannot be sent to the cluster: {error}.", remedy, place="--scheduler") from error
@@ -108,7 +108,7 @@ def _is_users(name: str, module: object) -> bool:
         return False
     file = str(vars(module).get("__file__"))
     installed = "site-packages" in file or "dist-packages" in file
-    return module.__name__ == name and (name.startswith(_LOADED) or (file.endswith(".py") and not installed))
+    return module.__name__ == name and (name.startswith(LOADED) or (file.endswith(".py") and not installed))
 
 
 def _with_memory(function: Callable[..., Any], parameters: Mapping[str, Any]) -> object:

@@ -3,14 +3,13 @@
 from quakerisk.region.hazus.capacity import CapacityCurve, PerformancePoint, capacity_curve, performance_point
 from quakerisk.region.hazus.capacity_spectrum import CapacitySpectrum
 from quakerisk.region.hazus.pga import HazusPGA
-from quakerisk.region.hazus.values import ReplacementValues, replacement_values
+from quakerisk.region.hazus.values import replacement_values
 
 __all__ = [
     "CapacityCurve",
     "CapacitySpectrum",
     "HazusPGA",
     "PerformancePoint",
-    "ReplacementValues",
     "capacity_curve",
     "performance_point",
     "replacement_values",

@@ -23,7 +23,7 @@ from quakerisk.region.portfolio import Portfolio
 from quakerisk.tables.sheet import UNKNOWN
 
 SeismicZone = Annotated[Literal["0", "1", "2A", "2B", "3", "4"], BeforeValidator(lambda zone: str(zone).upper())]
-_LEVELS = {spelling: level for level, spellings in METHOD["code_levels"].items() for spelling in spellings}
+LEVEL_SPELLINGS = {spelling: level for level, spellings in METHOD["code_levels"].items() for spelling in spellings}
 _RISES = {"l": 0, "low": 0, "m": 1, "mid": 1, "medium": 1, "h": 2, "high": 2}
 _YEARS = (1000, 2200)  # anything else is a code for "unknown", or a year of two digits
 
@@ -152,7 +152,7 @@ def at_most(strongest: str, level: str, answer: Callable[[str], Any], why: str) 
 def _taxonomy(structure: str | None) -> tuple[str | None, str | None, str | None]:
     words = re.findall(r"[^\W_]+", structure or "")
     uses = [word for word in words if isinstance(occupancy(word), str)]
-    levels = [word for word in words if len(word) == 2 and word.lower() in _LEVELS and word[1] in "cC"]
+    levels = [word for word in words if len(word) == 2 and word.lower() in LEVEL_SPELLINGS and word[1] in "cC"]
     rest = "".join(word for word in words if word not in uses + levels)
     if len(uses) > 1 or len(levels) > 1 or isinstance(system_and_suffix(rest), Refused):
         return structure, None, None
@@ -163,11 +163,13 @@ def _stated_level(text: str | None) -> Any:
     if text is None:
         return None
     name = plain(re.sub(r"\.0+$", "", text)).removesuffix("code")
-    if name not in _LEVELS or text.startswith("-"):
+    if name not in LEVEL_SPELLINGS or text.startswith("-"):
         return _unknown("code level", text, CODE_LEVELS, CODE_LEVELS)
     if name.isdigit():
-        return Noted(_LEVELS[name], "the code level is a number, which is read from 1 for pre-code to 4 for high-code.")
-    return _LEVELS[name]
+        return Noted(
+            LEVEL_SPELLINGS[name], "the code level is a number, which is read from 1 for pre-code to 4 for high-code."
+        )
+    return LEVEL_SPELLINGS[name]
 
 
 def _level(seismic_zone: str | None, stated: str | None, period: int | None, wood: bool) -> str | Refused:

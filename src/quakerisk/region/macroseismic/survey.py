@@ -9,16 +9,12 @@ import pandas as pd
 from quakerisk.core.arrays import Flags, Floats, Integers
 from quakerisk.core.errors import InputError, listed, nearest, warn
 from quakerisk.region.macroseismic.typology import BEST_CONFIDENCE, Modifier, plain
+from quakerisk.region.hazus.classification import LEVEL_SPELLINGS
 from quakerisk.region.portfolio import Portfolio
 from quakerisk.tables.numbers import parse_number
 
 _WITHOUT_DATA = {"", "wd", "unknown", "n/a", "na", "nan"}
 _SYNONYMS = {"true": "yes", "y": "yes", "1": "yes", "false": "no", "n": "no", "0": "no", "none": "no"}
-_CODE_LEVELS = {
-    spelling: spellings[0]
-    for spellings in map(str.split, ("pre pc p no 1", "low lc l 2", "moderate medium mod mc m 3", "high hc h 4"))
-    for spelling in spellings
-}
 _ALIKE = 0.88
 
 
@@ -55,7 +51,7 @@ class Survey:
         places, distinct = pd.factorize(column.fillna(""))
         texts = [str(text).strip() for text in distinct]
         if name == "code_level":
-            texts = [_CODE_LEVELS.get(plain(text).removesuffix("code"), text) for text in texts]
+            texts = [LEVEL_SPELLINGS.get(plain(text).removesuffix("code"), text) for text in texts]
         return Answers(["" if text.lower() in _WITHOUT_DATA or text == "-" else text for text in texts], places)
 
     def refuse(self, rows: Flags, reason: Callable[[int], str]) -> None:

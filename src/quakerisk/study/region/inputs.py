@@ -1,6 +1,5 @@
 """What a regional study names, read and checked."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -8,26 +7,24 @@ import numpy as np
 import pandas as pd
 
 from quakerisk.core.arrays import Integers
-from quakerisk.core.errors import InputError, Problems, listed, located, suggest, warn
+from quakerisk.core.errors import InputError, Problems, listed, located, warn
 from quakerisk.hazard import HazardModel, sphere
 from quakerisk.hazard.imt import IntensityMeasure
 from quakerisk.region.building_model import BuildingModel, Classified
-from quakerisk.region.hazus.values import replacement_values
 from quakerisk.region.models import ZONES, published_parameters, read_parameters
-from quakerisk.region.portfolio import UNNAMED, Portfolio
-from quakerisk.region.portfolio_file import read_portfolio
+from quakerisk.region.portfolio import Portfolio
 from quakerisk.region.shakemap import ShakeMap, read_shakemap
-from quakerisk.region.shaking import Mapped, Scenario, of_rupture
+from quakerisk.region.shaking.kinds import Mapped, Scenario, of_rupture
 from quakerisk.study.hazard_inputs import Hazard, chosen_models, read_hazard_model
 from quakerisk.study.hazard_schema import SiteSection
 from quakerisk.study.region.loss_curves import LossCurveInputs, read_loss_curves
 from quakerisk.study.region.macroseismic import GradeInputs, macroseismic_model, read_grades
 from quakerisk.study.region.models_schema import building_model
+from quakerisk.study.region.portfolio_inputs import commonest_reasons, groups_of, valued_portfolio, warn_of_unassessed
 from quakerisk.study.region.schema import RegionSection
 from quakerisk.study.schema import Study
 
 _ONE_SITE = 25.0  # km
-_COMMONEST = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +62,9 @@ class RegionInputs:
 def read_region(study: Study, section: RegionSection, hazard: Hazard | None) -> RegionInputs:
     """Raise one error that names every problem found."""
     inputs, read = RegionInputs(section), Problems()
-    portfolio = inputs.portfolio = read.at("region.portfolio", _portfolio, section)
+    portfolio = inputs.portfolio = read.at("region.portfolio", valued_portfolio, section)
     if portfolio is not None:
-        inputs.by = read.at("region.by", _groups, portfolio, section.by) or {}
+        inputs.by = read.at("region.by", groups_of, portfolio, section.by) or {}
     if section.shaken:
         model, source = read.at("region.model", _model, section), read.at("region", _source, study, section)
         if portfolio is not None and model and source:
@@ -85,69 +82,19 @@ def read_region(study: Study, section: RegionSection, hazard: Hazard | None) -> 
     _warn_of_idle_parameters(section)
     for analysis, reasons in inputs.unassessed.items():
         assert portfolio is not None
-        _warn_of_unassessed(portfolio, analysis, reasons)
+        warn_of_unassessed(portfolio, analysis, reasons)
     return inputs
-
-
-def _portfolio(section: RegionSection) -> Portfolio | None:
-    if not section.portfolio:
-        return None
-    portfolio = read_portfolio(
-        section.portfolio, columns=section.columns, units=section.units, taxonomy=section.taxonomy
-    )
-    if section.currency and portfolio.currency not in ("", section.currency):
-        cause = f"the portfolio's values are in {portfolio.currency}, not in {section.currency}."
-        raise InputError(cause, "Remove currency: it converts nothing.", place="region.currency")
-    number, value = portfolio.assets["number"], portfolio.assets["value"]
-    if len(empty := portfolio.assets["asset"][(number == 0) & (value > 0)]):
-        cause = f"these assets have a value, but their number of buildings is 0: {listed(empty)}."
-        raise InputError(cause, "Correct one of the two.", portfolio.path)
-    if unknown := int(number.isna().sum()):
-        warn(f"the number of buildings is empty for {unknown:,} of the assets, and is taken as 1.", portfolio.path)
-    assets, currency = portfolio.assets.assign(number=number.fillna(1.0)), portfolio.currency or section.currency
-    portfolio = replace(portfolio, assets=assets, currency=currency or UNNAMED)
-    # An estimate cannot be added to the user's own values, which may be in any currency.
-    return _with_estimates(portfolio, section) if value.isna().all() and section.priced else portfolio
-
-
-def _with_estimates(portfolio: Portfolio, section: RegionSection) -> Portfolio:
-    found, curves = replacement_values(portfolio), section.loss_curves
-    if np.isnan(found.values).all():
-        remedy = "Give it a column value; or occupancy, and floor_area with its unit."
-        raise InputError("no asset has a value, and none can be estimated.", remedy, portfolio.path)
-    added = curves and curves.buildings and (curves.districts or curves.contents)
-    if portfolio.currency not in (found.currency, None if added else UNNAMED):
-        cause = f"no asset has a value, and those from floor area are in {found.currency}, which the study is not."
-        remedy = (
-            f'Give the portfolio a column value, or give every cost in those and set currency = "{found.currency}".'
-        )
-        raise InputError(cause, remedy, place="region.currency")
-    return replace(portfolio, assets=portfolio.assets.assign(value=found.values), currency=found.currency)
 
 
 def _warn_of_one_curve(portfolio: Portfolio, site: SiteSection | None) -> None:
     if portfolio.assets["vs30"].nunique() > 1:
         warn("the portfolio's vs30 was not used: one hazard curve serves every asset.")
     places = sphere.unit_vectors(portfolio.assets[["lon", "lat"]].dropna())
-    known = site and site.lon is not None and site.lat is not None
-    centre = sphere.unit_vectors([site.lon, site.lat]) if site and known else sphere.normalised(places.sum(axis=0))
+    known = [site.lon, site.lat] if site and site.lon is not None and site.lat is not None else None
+    centre = sphere.unit_vectors(known) if known else sphere.normalised(places.sum(axis=0))
     if (farthest := sphere.distance(places, centre).max(initial=0.0)) > _ONE_SITE:
         where = "its site" if known else "their centre"
         warn(f"one hazard curve serves every asset, though they lie up to {farthest:.0f} km from {where}.")
-
-
-def _groups(portfolio: Portfolio, names: list[str]) -> dict[str, "pd.Series[str]"]:
-    groups = {}
-    for name in names:
-        column = portfolio.column(name)
-        if name in portfolio.assets:  # as it was used, after any taxonomy
-            own = portfolio.assets[name]
-            column = own.map("{:.12g}".format, na_action="ignore") if own.dtype == float else own
-        if column is None:
-            known = map(str, [*portfolio.columns, *portfolio.assets])
-            raise InputError(f"the portfolio has no column '{name}'.", suggest(name, dict.fromkeys(known)))
-        groups[name] = column.fillna("").astype(str).str.strip()
-    return groups
 
 
 def _model(section: RegionSection) -> BuildingModel:
@@ -189,7 +136,7 @@ def _prepare(
         remedy = (
             "Check its columns, and that lon and lat are not swapped. A taxonomy table maps your own kinds to ours."
         )
-        raise InputError(f"no asset can be assessed. {_commonest(reasons)}", remedy, portfolio.path)
+        raise InputError(f"no asset can be assessed. {commonest_reasons(reasons)}", remedy, portfolio.path)
     kept = replace(portfolio, assets=portfolio.assets.iloc[rows], columns=portfolio.columns.iloc[rows])
     shakemap = source if isinstance(source, ShakeMap) else None
     shaking = _mapped(source, kept, model, section) if isinstance(source, ShakeMap) else source
@@ -230,20 +177,3 @@ def _mapped(shakemap: ShakeMap, portfolio: Portfolio, model: BuildingModel, sect
         remedy = 'Set shakemap_uncertainty, or dispersion under [region.scatter], or shaking = "median".'
         raise InputError(f"the ShakeMap does not say how uncertain its {listed(names)} is.", remedy, shakemap.path)
     return Mapped(np.log(medians), np.array(spreads) if known else None, shakemap.magnitude, section.fields)
-
-
-def _commonest(reasons: Mapping[int, str]) -> str:
-    counts = Counter(reasons[row] for row in reasons)
-    commonest = sorted(counts.items(), key=lambda pair: (-pair[1], pair[0]))[:_COMMONEST]
-    return " ".join(f"For {count:,}: {reason}" for reason, count in commonest)
-
-
-def _warn_of_unassessed(portfolio: Portfolio, analysis: str, reasons: Mapping[int, str]) -> None:
-    value = portfolio.assets["value"]
-    share = value.iloc[list(reasons)].sum() / (value.sum() or 1.0)
-    worth = f", with {share:.1%} of the known value," * bool(share)
-    warn(
-        f"{len(reasons):,} of the {len(portfolio):,} assets{worth} cannot be assessed, and are left out of "
-        f"the {analysis}. "
-        f"{_commonest(reasons)} unassessed.csv lists them."
-    )

@@ -1,8 +1,6 @@
 """A study's regional loss curves: what they are computed from, and their tables."""
 
 import math
-import sys
-import types
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -22,7 +20,7 @@ from quakerisk.region.models import read_parameters
 from quakerisk.region.portfolio import UNNAMED, Portfolio
 from quakerisk.risk import AnnualRisk
 from quakerisk.study.region.loss_curves_schema import LossCurvesSection
-from quakerisk.tables.files import read_text
+from quakerisk.study.user_code import load
 
 if TYPE_CHECKING:
     from quakerisk.study.findings import Findings
@@ -93,16 +91,10 @@ def _function(name: str, model: str) -> Callable[..., Any]:
     file, _, attribute = name.rpartition(":")
     if not file:
         raise InputError(f"'{name}' names no file.", 'Write "file.py:function".', place=f"functions.{model}")
-    path, module = Path(file), types.ModuleType(f"quakerisk_model_{attribute}")
-    source, module.__file__, sys.modules[module.__name__] = read_text(path), file, module
     remedy = f"The file must define a function {attribute}, with the arguments of quakerisk.region.models.{model}."
-    try:
-        exec(compile(source, file, "exec"), module.__dict__)
-        function: Callable[..., Any] = getattr(module, attribute)
-    except Exception as error:
-        raise InputError(f"the model cannot be loaded: {type(error).__name__}: {error}.", remedy, path) from None
+    function: Callable[..., Any] = load(Path(file), attribute, remedy)
     if not callable(function):
-        raise InputError(f"{attribute} is not a function.", remedy, path)
+        raise InputError(f"{attribute} is not a function.", remedy, Path(file))
     return function
 
 

@@ -9,7 +9,7 @@ from quakerisk.core.errors import warn
 from quakerisk.core.outcome import Outcome, named_outcome
 from quakerisk.hazard import HazardModel
 from quakerisk.region.assessment import PortfolioLosses, assess_portfolio
-from quakerisk.region.shaking import Scenario, of_catalogue
+from quakerisk.region.shaking.kinds import Scenario, of_catalogue
 from quakerisk.risk import AnnualRisk
 from quakerisk.risk.bounded import beta_mixture
 from quakerisk.study.findings import QUANTILES, Findings
