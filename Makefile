@@ -16,7 +16,7 @@ demo: .venv/.base
 	$(BIN)/quakerisk run demo/office/study.toml --out demo/results
 
 test: .venv/.dev
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

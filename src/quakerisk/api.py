@@ -13,8 +13,9 @@ from quakerisk.study.comparison import compare_designs
 from quakerisk.study.inputs import read_inputs
 from quakerisk.study.output import check_folder, write_files
 from quakerisk.study.pipeline import exported_motions, run_stages, with_matched_motions
-from quakerisk.study.results import RECORD, REPORT, Results, make_record, table_text, texts_of
+from quakerisk.study.results import RECORD, REPORT, Results, make_record, texts_of
 from quakerisk.study.runner import Progress, start_runner
+from quakerisk.tables.writing import csv_text
 
 __all__ = ["Results", "check", "compare", "run"]
 
@@ -49,7 +50,7 @@ def run(
         if out is not None:
             with runner.timed("Tables"):
                 texts = (
-                    {f"{name}.csv": table_text(table) for name, table in tables.items()}
+                    {f"{name}.csv": csv_text(table) for name, table in tables.items()}
                     | exported_motions(inputs)
                     | {name: text() if callable(text) else text for name, text in findings.files.items()}
                 )

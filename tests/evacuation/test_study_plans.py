@@ -129,7 +129,7 @@ def test_a_drill_says_that_a_component_has_no_effect_and_speaks_of_runs(write):
     warnings = drill_warnings(write, 'ceilings = { component = "nonsense" }\n' + STAIR)
     assert "have no effect: nonsense." in warnings
     assert "the drill has only 3 runs" in warnings
-    assert "no effect" not in drill_warnings(write, "ceilings = {}\n" + STAIR)
+    assert "have no effect" not in drill_warnings(write, "ceilings = {}\n" + STAIR)
 
 
 def test_a_floor_with_no_stair_to_an_exit_is_told_so(write):

@@ -10,8 +10,8 @@ from quakerisk.report.blocks import Figure, Listing, Section
 from quakerisk.report.charts import BLUE, ORANGE, axis, bars, chart
 from quakerisk.report.statement import Statement
 from quakerisk.report.wording import amount, number
-from quakerisk.study.results import table_text
 from quakerisk.tables.files import write_new_files
+from quakerisk.tables.writing import csv_text
 
 
 def _listing(table: pd.DataFrame) -> Listing:
@@ -80,4 +80,4 @@ def save_comparison(table: pd.DataFrame, warnings: Sequence[str], folder: Path) 
     )
     basis = ["The comparison is of means, which suits an owner who is neutral to risk. Lives are not discounted."]
     page = render_page("Comparison of designs", _statements(table), warnings, basis, [section])
-    write_new_files(folder, {"comparison.csv": table_text(table).encode(), "comparison.html": page.encode()})
+    write_new_files(folder, {"comparison.csv": csv_text(table).encode(), "comparison.html": page.encode()})

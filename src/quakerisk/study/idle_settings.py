@@ -23,7 +23,7 @@ _Idle = Iterator[tuple[str, str]]  # a key, and why it has no effect
 
 def warn_of_idle_settings(inputs: "Inputs") -> None:
     study = inputs.study
-    idle = [*_of_shaking(inputs), *_of_time(inputs), *_of_region(study)]
+    idle = [*_of_shaking(inputs), *_of_time(inputs), *_of_building(study), *_of_portfolio(inputs), *_of_region(study)]
     if study.damage and inputs.losses:
         idle += _of_losses(study, study.damage, inputs.losses)
     if study.evacuation and inputs.scene:
@@ -47,6 +47,19 @@ def _of_shaking(inputs: "Inputs") -> _Idle:
     stick = study.structure.stick if study.structure else None
     if isinstance(stick, RegularBuilding) and not (stick.cap_drift or stick.deterioration):
         yield from _given(stick, "structure.stick", "residual_strength", "the storeys never weaken")
+
+
+def _of_building(study: Study) -> _Idle:
+    if not (study.damage or study.structure):
+        yield from _given(study.building, "building", "storeys", "there is neither a structure nor damage")
+    if not (study.evacuation or study.fatalities):
+        yield from _given(study.building, "building", "occupants", "there is no [evacuation] or [fatalities]")
+
+
+def _of_portfolio(inputs: "Inputs") -> _Idle:
+    portfolio = inputs.region.portfolio if inputs.region else None
+    if portfolio is not None and (portfolio.assets["code_level"] != "").all():
+        yield from _given(inputs.study.region, "region", "seismic_zone", "every asset has a code level")
 
 
 def _of_time(inputs: "Inputs") -> _Idle:

@@ -17,15 +17,10 @@ from quakerisk.core.outcome import Outcome
 from quakerisk.core.version import __version__
 from quakerisk.study.inputs import Inputs
 from quakerisk.tables.files import read_bytes, read_json
-from quakerisk.tables.writing import csv_text, table_from, text_columns
+from quakerisk.tables.writing import table_from, text_columns
 
 RESULTS_FORMAT = 1
 RECORD, REPORT = "run.json", "report.html"
-# For results that were saved before run.json named the columns of text. It never grows.
-_EARLIER_TEXT = (
-    "site imt motion demand unit outcome component status measure part by trade upgrade stage tag exposure design "
-    "source detail member exit strategy alternative method asset building_class reason type variable kind"
-)
 _OWN_FILE = re.compile(r"((motions|histories|trajectories)/)?\w[\w.+-]*")
 
 
@@ -75,18 +70,13 @@ def read_record(folder: Path) -> dict[str, Any]:
     return dict(record)
 
 
-def table_text(table: pd.DataFrame) -> str:
-    return csv_text(table)
-
-
 def texts_of(tables: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
     return {name: text_columns(table) for name, table in tables.items()}
 
 
 def _read_table(path: Path, record: Mapping[str, Any]) -> pd.DataFrame:
     try:
-        texts = record["text_columns"][path.stem] if "text_columns" in record else _EARLIER_TEXT.split()
-        return table_from(read_bytes(path).decode("utf-8-sig"), texts)
+        return table_from(read_bytes(path).decode("utf-8-sig"), record["text_columns"][path.stem])
     except InputError:
         raise
     except (ValueError, LookupError, TypeError) as error:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from quakerisk.core.arrays import Flags, Floats, Integers
 from quakerisk.core.errors import InputError, listed, nearest, warn
-from quakerisk.region.macroseismic.typology import BEST_CONFIDENCE, Modifier, plain
 from quakerisk.region.hazus.classification import LEVEL_SPELLINGS
+from quakerisk.region.macroseismic.typology import BEST_CONFIDENCE, Modifier, plain
 from quakerisk.region.portfolio import Portfolio
 from quakerisk.tables.numbers import parse_number
 
