@@ -281,7 +281,14 @@ def test_the_only_fields_left_out_of_keys_are_those_that_change_no_kept_result()
     left_out = {
         f"{own.__name__}.{field.name}" for own in classes for field in dataclasses.fields(own) if not field.compare
     }
-    where_from = {"Occupants.table", "Feature.place", "Feature.file", "Plan.path", "Buildings.left_out"}
+    where_from = {
+        "Occupants.table",
+        "Table._faults",
+        "Feature.place",
+        "Feature.file",
+        "Plan.path",
+        "Buildings.left_out",
+    }
     # What hangs is never kept, nor is what a user's function gives. Measurements are only compared with.
     assert left_out <= where_from | {"OpenSeesModel.timeout", "Region.models", "Drill.measured"}
 
