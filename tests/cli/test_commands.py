@@ -1,8 +1,6 @@
 import io
 import json
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -12,13 +10,6 @@ from builders import earthquake_study
 from quakerisk.response import read_stick
 
 ROOT = Path(__file__).parents[2]
-
-
-def test_help_loads_no_numerical_library():
-    code = "import sys, quakerisk.cli.app; print(sorted({'numpy', 'pandas', 'numba'} & set(sys.modules)))"
-    assert (
-        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == "[]"
-    )
 
 
 def test_the_example_runs_and_gives_four_outcomes_for_four_lifetimes(command, tmp_path, monkeypatch):

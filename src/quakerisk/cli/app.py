@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs when it is called, so that `--help` is instant."""
 
+import atexit
+import gc
 import json
 import os
 import sys
@@ -233,6 +235,9 @@ def schema() -> None:
 def main() -> None:
     # The workers are the parallelism: a second layer of threads only competes with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most objects come from imports and live to the end, so collecting often, or on exit, only costs time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="quakerisk")
     except InputError as error:

@@ -28,8 +28,13 @@ def inlined(function: Function) -> Function:
     return _compiled(function, forceinline=True)
 
 
-def _compiled(function: Function, *, forceinline: bool) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", forceinline=forceinline, _nrt=False)(function)
+def fused(function: Function) -> Function:
+    """An inlined kernel in which a product and a sum may be one instruction, with one rounding in place of two."""
+    return _compiled(function, forceinline=True, fastmath={"contract"})
+
+
+def _compiled(function: Function, **options: object) -> Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", _nrt=False, **options)(function)
     # Where no folder is writable, numba raises RuntimeError, and each process compiles for itself.
     with suppress(AttributeError, RuntimeError):
         compiled.enable_caching()

@@ -11,7 +11,7 @@ class Settings(BaseModel):
     """Immutable settings that refuse an unknown key, a value of the wrong type, and NaN."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
 
 

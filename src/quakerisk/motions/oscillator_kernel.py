@@ -1,17 +1,17 @@
 """Linear oscillators stepped through a record."""
 
 from quakerisk.core.arrays import Floats, Integers
-from quakerisk.core.kernel import inlined, kernel
+from quakerisk.core.kernel import fused, kernel
 
 STRIDE = 8  # samples that an oscillator takes before its state goes back to memory
 
 
-@inlined
+@fused
 def _advance(step: Floats, k: int, u: float, v: float, before: float, after: float) -> tuple[float, float]:
     """Oscillator k by its 2 × 4 matrix, which is a column of `step`."""
     return (
-        step[0, k] * u + step[1, k] * v + (step[2, k] * before + step[3, k] * after),
-        step[4, k] * u + step[5, k] * v + (step[6, k] * before + step[7, k] * after),
+        step[0, k] * u + (step[1, k] * v + (step[2, k] * before + step[3, k] * after)),
+        step[4, k] * u + (step[5, k] * v + (step[6, k] * before + step[7, k] * after)),
     )
 
 
