@@ -154,3 +154,21 @@ for floor in (1, 2):
 def means(results):
     """Each outcome's mean at the highest level."""
     return results["outcomes"].groupby("outcome")["mean"].last()
+
+
+def point_source(
+    header="hazard.sources", *, name="fault", region="crust", lower_depth=20, magnitudes=(6.5,), rates=(0.02,)
+):
+    """A strike-slip source near longitude 10 and latitude 45, as TOML."""
+    return f"""[[{header}]]
+kind = "point"
+name = "{name}"
+region = "{region}"
+point = [10.1, 45.1]
+scaling = "WC1994"
+upper_depth = 0
+lower_depth = {lower_depth}
+planes = [{{ strike = 0, dip = 90, rake = 0 }}]
+hypocentres = [{{ depth = 8 }}]
+recurrence = {{ magnitudes = {list(magnitudes)}, rates = {list(rates)} }}
+"""

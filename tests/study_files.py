@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from builders import noise
+from builders import noise, point_source
 from drawings import Sketch, corners
 
 from quakerisk.region.models import published_parameters
@@ -30,18 +30,7 @@ b,1,1,plain,hill,100,M6,3,low,0.05,light,bad
 c,1,1,plain,hill,100,rubble,1,pre,light,light,good
 d,1,1,plain,hill,100,M6,1,pre,,light,good
 """
-_SOURCES = """[[source]]
-kind = "point"
-name = "fault"
-region = "crust"
-point = [10.1, 45.1]
-scaling = "WC1994"
-upper_depth = 0
-lower_depth = 20
-planes = [{ strike = 0, dip = 90, rake = 0 }]
-hypocentres = [{ depth = 8 }]
-recurrence = { magnitudes = [6.5], rates = [0.02] }
-"""
+_SOURCES = point_source("source")
 _OWN = """from quakerisk.region import models
 
 def scaled(function):

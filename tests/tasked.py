@@ -1,20 +1,9 @@
 """Small studies that between them give every kind of task."""
 
 import pandas as pd
-from builders import earthquake_study
+from builders import earthquake_study, point_source
 
-SOURCE = """[[hazard.sources]]
-kind = "point"
-name = "fault"
-region = "crust"
-point = [10.1, 45.1]
-scaling = "WC1994"
-upper_depth = 0
-lower_depth = 30
-planes = [{ strike = 0, dip = 90, rake = 0 }]
-hypocentres = [{ depth = 8 }]
-recurrence = { magnitudes = [6, 6.5], rates = [0.02, 0.01] }
-"""
+SOURCE = point_source(lower_depth=30, magnitudes=(6, 6.5), rates=(0.02, 0.01))
 HAZARD = 'format = 1\n[hazard]\nimt = "PGA"\nsites = "sites.csv"\nmodels = { crust = "BooreAtkinson2008" }\n' + SOURCE
 SITES = "site,lon,lat,vs30\n" + "".join(f"s{n},{10 + n / 100},45,{(700, 300, 450)[n % 3]}\n" for n in range(40))
 PORTFOLIO = """format = 1

@@ -8,6 +8,7 @@ from itertools import product
 
 import pandas as pd
 import pytest
+from builders import point_source
 from pages import opened
 from study_files import write_study_files
 
@@ -17,18 +18,7 @@ from quakerisk.report.comparison import save_comparison
 from quakerisk.tables.writing import csv_text, table_from, text_columns
 
 MARKUP = "=1+1</script><img src=x onerror=alert(1)><a href=x>%{x}&lt;"
-SOURCE = """[[hazard.sources]]
-kind = "point"
-name = "§source"
-region = "§region"
-point = [10.1, 45.1]
-scaling = "WC1994"
-upper_depth = 0
-lower_depth = 20
-planes = [{ strike = 0, dip = 90, rake = 0 }]
-hypocentres = [{ depth = 8 }]
-recurrence = { magnitudes = [6.5], rates = [0.02] }
-"""
+SOURCE = point_source(name="§source", region="§region")
 # Each § stands for MARKUP, and the word after it says whose name it is.
 STUDIES = {
     "building": """title = "§title"

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from builders import point_source
 from pages import opened
 from scipy import stats
 
@@ -34,18 +35,7 @@ events = 20000
 [hazard]
 truncation = 6
 models = { crust = "BooreAtkinson2008" }
-[[hazard.sources]]
-kind = "point"
-name = "fault"
-region = "crust"
-point = [10.1, 45.1]
-scaling = "WC1994"
-upper_depth = 0
-lower_depth = 800
-planes = [{ strike = 0, dip = 90, rake = 0 }]
-hypocentres = [{ depth = 8 }]
-recurrence = { magnitudes = [6.5], rates = [0.02] }
-"""
+""" + point_source(lower_depth=800)
 
 
 @pytest.fixture

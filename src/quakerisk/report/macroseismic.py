@@ -112,7 +112,7 @@ def grade_sections(inputs: GradeInputs, results: Results) -> Iterator[Section]:
     if "grade_counts" not in results:
         return
     yield _hazard(inputs, results)
-    yield _vulnerability(results["vulnerability_indices"], inputs.assets["number"].fillna(1.0))
+    yield _vulnerability(results["vulnerability_indices"], inputs.assets["number"])
     yield _grades(results)
 
 

@@ -42,7 +42,7 @@ def region_assumptions(inputs: RegionInputs) -> Iterator[str]:
 
 def region_overview(inputs: RegionInputs) -> Iterator[tuple[str, str]]:
     if (portfolio := inputs.portfolio) is not None and portfolio.path:
-        buildings, value = portfolio.assets["number"].fillna(1.0).sum(), portfolio.assets["value"].sum()
+        buildings, value = portfolio.assets["number"].sum(), portfolio.assets["value"].sum()
         worth = f", worth {amount(value, portfolio.currency)}" * bool(value)
         yield (
             "Portfolio",

@@ -124,8 +124,11 @@ class Findings:
         errors = [mean_error(parts) for parts in samples.values()]
         self.add_outcome(Vulnerability(outcome, np.array(list(samples)), distributions), errors)
 
+    def table(self, name: str) -> pd.DataFrame:
+        return pd.concat(self._parts[name], ignore_index=True)
+
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: pd.concat(self._parts[name], ignore_index=True) for name in COLUMNS if name in self._parts}
+        return {name: self.table(name) for name in COLUMNS if name in self._parts}
 
 
 def mean_error(parts: Sequence[Floats]) -> float:

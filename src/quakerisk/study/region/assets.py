@@ -52,7 +52,7 @@ def add_assets(
 def add_grades(inputs: RegionInputs, findings: Findings) -> None:
     """For a GIS, the annual rate of each grade or worse."""
     assert inputs.portfolio is not None
-    rates = findings.tables()["grade_rates"].pivot(index="asset", columns="grade", values="annual_rate")
+    rates = findings.table("grade_rates").pivot(index="asset", columns="grade", values="annual_rate")
     named = rates.rename(columns="annual_rate_grade_{}_or_worse".format)
     _export(inputs, inputs.portfolio.assets[["asset", "lon", "lat"]].join(named, on="asset"), findings)
 

@@ -205,7 +205,7 @@ def run_grades(inputs: GradeInputs, by: Mapping[str, "pd.Series[str]"], findings
     rates = _annual_rates(inputs)
     keys = {"asset": np.repeat(names, GRADES), "grade": np.tile(grades, len(names))}
     findings.add("grade_rates", pd.DataFrame(keys | _bounds(rates, "annual_rate")))
-    number = inputs.assets["number"].fillna(1.0).to_numpy()
+    number = inputs.assets["number"].to_numpy()
     groups = {"": np.full(len(names), "")}
     groups |= {name: own.fillna("").astype(str).to_numpy()[inputs.indices.table.index] for name, own in by.items()}
     parts = {name: pd.factorize(own, sort=True) for name, own in groups.items()}
@@ -238,7 +238,7 @@ def _annual_rates(inputs: GradeInputs) -> Floats:
     """By curve, asset and grade."""
     curves = [inputs.indices.curves(which) for which in CURVES]
     a, b = np.array([own.a for own in curves]), np.array([own.b for own in curves])
-    rates, number = np.empty((*a.shape, GRADES)), inputs.assets["number"].fillna(1.0).to_numpy()
+    rates, number = np.empty((*a.shape, GRADES)), inputs.assets["number"].to_numpy()
     for name, rows in inputs.indices.table.groupby("site").indices.items():
         site = inputs.sites[str(name)]
         own = BetaCurves(a[:, rows], b[:, rows])
